@@ -1,0 +1,1 @@
+"""The synthesis flow and board designs."""

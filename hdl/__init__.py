@@ -1,0 +1,1 @@
+"""Amaranth components built from a code."""

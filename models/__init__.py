@@ -1,0 +1,32 @@
+"""Proven cluster-correcting codes and their software codec. The names listed here are the public interface."""
+
+from numpy.typing import ArrayLike
+
+from .code import Code, Decoded
+from .code_file import load, save
+from .codec import Bits, Status
+from .designer import design
+from .exceptions import CollisionError, InputError
+
+__all__ = [
+    "Code",
+    "CollisionError",
+    "Decoded",
+    "InputError",
+    "Status",
+    "decode",
+    "design",
+    "encode",
+    "load",
+    "save",
+]
+
+
+def encode(code: Code, data: ArrayLike) -> Bits:
+    """The same as `code.encode(data)`."""
+    return code.encode(data)
+
+
+def decode(code: Code, frames: ArrayLike) -> Decoded:
+    """The same as `code.decode(frames)`."""
+    return code.decode(frames)

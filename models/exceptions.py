@@ -1,0 +1,33 @@
+"""The errors that a caller can cause."""
+
+Cell = tuple[int, ...]
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and what would work."""
+
+
+class UnsupportedError(InputError):
+    """The request is well formed, but this family cannot serve it."""
+
+
+class CollisionError(InputError):
+    """The code breaks its promise: errors `first` and `second` have one syndrome.
+
+    An empty `second` means that `first` looks like no error at all.
+    """
+
+    def __init__(self, first: frozenset[Cell], second: frozenset[Cell]) -> None:
+        self.first, self.second = (first, second) if first else (second, first)
+        if self.second:
+            clash = f"errors {_braces(self.first)} and {_braces(self.second)} collide: they have the same syndrome"
+        else:
+            clash = f"error {_braces(self.first)} collides with no error at all: its syndrome is zero"
+        super().__init__(
+            f"the code does not keep its promise, because {clash}. "
+            "Choose other parameters or a smaller shape, or let `design` pick the parameters"
+        )
+
+
+def _braces(cells: frozenset[Cell]) -> str:
+    return "{" + ", ".join("(" + ",".join(map(str, cell)) + ")" for cell in sorted(cells)) + "}"

@@ -1,0 +1,77 @@
+"""Reading text as people save it, and writing files that are either whole or absent."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from . import limits
+from .exceptions import InputError
+
+PathLike = str | os.PathLike[str]
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def open_input(path: PathLike) -> BinaryIO:
+    try:
+        return open(path, "rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Check the path") from error
+
+
+def read_text(path: PathLike, limit: int = limits.TEXT_FILE_BYTES) -> str:
+    """The file's text with plain newlines, whatever its Unicode encoding and line ends."""
+    with open_input(path) as file:
+        raw = file.read(limit + 1)
+    if len(raw) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit:,} bytes. Is it the right file?")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
+    if encoding is None:
+        encoding = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8-sig"
+    # All that carries meaning in our files is ASCII, so a title in a legacy code page may turn to mush.
+    text = raw.decode(encoding, errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
+def refuse_overwriting(output: PathLike, *inputs: PathLike) -> None:
+    for source in inputs:
+        if os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
+            raise InputError(f"the output {output} would overwrite the input {source}. Name another output")
+
+
+@contextmanager
+def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once the block has ended without an error."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A pipe or a device must be written through, not replaced.
+            with open(path, "wb") as device:
+                yield device
+            return
+        target = Path(path).resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{secrets.token_hex(8)}.partial")
+        try:
+            with open(partial, "xb") as file:
+                yield file
+            if target.exists():
+                partial.chmod(target.stat().st_mode)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}. Name a file that can be written") from error
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_output(path) as file:
+        file.write(text.encode())

@@ -1,0 +1,26 @@
+"""The sizes past which a request is refused instead of exhausting time or memory."""
+
+from .exceptions import InputError
+
+AXES = 12
+CELLS = 1 << 24
+SHAPE_CELLS = 256
+SHAPES = 1024
+CLUSTERS = 4
+SYNDROME_BITS = 2048
+MATRIX_BYTES = 1 << 30
+GUARD_BITS = 64
+EFFORT = 1000
+WIDTH = 1024
+TEXT_FILE_BYTES = 1 << 20
+LISTED_PATTERNS = 1 << 17
+LISTED_ERRORS = 1 << 26
+LISTED_COMBINATIONS = 1 << 23
+PROOF_STEPS = 1 << 37
+
+
+def require(what: str, value: int, limit: int, remedy: str) -> None:
+    """Refuse a `value` above its `limit`."""
+    if value > limit:
+        shown = f"{value:,}" if value < 10**15 else f"about 2^{value.bit_length() - 1}"
+        raise InputError(f"too many {what}: {shown}, and the limit is {limit:,}. {remedy}")

@@ -1,1 +1,6 @@
-"""Amaranth components built from a code."""
+"""Amaranth components built from a code. The names listed here are the public interface."""
+
+from .decoder import Decoder
+from .encoder import Encoder
+
+__all__ = ["Decoder", "Encoder"]

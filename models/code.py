@@ -39,7 +39,8 @@ class Code:
         self.errors = construction.errors
         self.array = self.errors.array
         self.family = construction.family
-        self.checks = Layer.join([*construction.layers, *([guard.layer] if guard else [])])
+        self.layers = (*construction.layers, *([guard.layer] if guard else []))
+        self.checks = Layer.join(self.layers)
         self.proof = construction.proof
         self.columns = self.checks.grid(self.array).reshape(self.errors.cells, -1)
         self.check_indices = check_indices(self.columns, self.checks.bits)

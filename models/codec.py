@@ -123,7 +123,7 @@ class Codec:
         return unpack(self.extract(frames), self.code.data_bits), unpack(frames, self.cells), status
 
     def encode_bytes(self, payloads: bytes) -> bytes:
-        size = self._payload_bytes()
+        size = self.require_payload()
         padded = bytes(payloads) + bytes(-len(payloads) % size)
         return self.frames_to_bytes(self.encode(self._from_bytes(padded, size, self.code.data_bits)))
 
@@ -133,7 +133,7 @@ class Codec:
         return self.payloads(frames), status
 
     def payloads(self, frames: Words) -> bytes:
-        return self._to_bytes(self.extract(frames), self._payload_bytes())
+        return self._to_bytes(self.extract(frames), self.require_payload())
 
     def frames_from_bytes(self, received: bytes) -> Words:
         size = self.code.frame_bytes
@@ -144,7 +144,7 @@ class Codec:
     def frames_to_bytes(self, frames: Words) -> bytes:
         return self._to_bytes(frames, self.code.frame_bytes)
 
-    def _payload_bytes(self) -> int:
+    def require_payload(self) -> int:
         if not self.code.payload_bytes:
             raise InputError(
                 f"this code has {self.code.data_bits} data bits, so a frame carries no whole byte. "

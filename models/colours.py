@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .error_model import ErrorModel
-from .gf2 import dependency, to_int
+from .gf2 import BitMatrix, dependency, to_int
 from .layers import Layer
 from .shapes import along, subtract
 
@@ -64,32 +64,45 @@ class Colours:
 
 def identifier_colours(layer: Layer, errors: ErrorModel) -> Colours | None:
     """The layer's colours, if it gives every (pattern, colour of its place) its own nonzero syndrome."""
-    colours = _find_colours(layer) if layer.is_pure and errors.count == 1 else None
+    colours = _find_colours(layer, MOST_COLOURS) if errors.count == 1 else None
     if colours is None:
         return None
     identifies = _separates_patterns if uses_table(errors) else _separates_shapes
     return colours if identifies(layer, errors, colours) else None
 
 
-def _find_colours(layer: Layer) -> Colours | None:
+def colour_sums(layer: Layer, most: int) -> Layer | None:
+    """The same columns from a state of one parity for each colour, whose steps only permute it."""
+    colours = _find_colours(layer, most)
+    if colours is None:
+        return None
+    places = np.indices(colours.periods).reshape(len(colours.periods), -1)
+    moved = (colours.of(list(places + step[:, None])) for step in np.eye(len(places), dtype=np.int64))
+    steps = tuple(BitMatrix(tuple(1 << colour for colour in to.tolist()), colours.count) for to in moved)
+    return Layer(1, steps, BitMatrix(tuple(_colour_columns(layer, colours)), layer.bits))
+
+
+def _find_colours(layer: Layer, most: int) -> Colours | None:
+    if not layer.is_pure:
+        return None
     row: dict[int, int] = {}
     column = layer.origin
     while column not in row:
-        if len(row) == MOST_COLOURS:
+        if len(row) == most:
             return None
         row[column] = len(row)
         column = layer.steps[-1](column)
     periods, skews = [], []
     for step in layer.steps[:-1]:
         column, period = step(layer.origin), 1
-        while column not in row and period * len(row) <= MOST_COLOURS:
+        while column not in row and period * len(row) <= most:
             column, period = step(column), period + 1
         if column not in row:
             return None
         periods.append(period)
         skews.append(-row[column] % len(row))
     colours = Colours((*periods, len(row)), (*skews, 0))
-    return colours if colours.count <= MOST_COLOURS else None
+    return colours if colours.count <= most else None
 
 
 def _colour_columns(layer: Layer, colours: Colours) -> list[int]:

@@ -152,9 +152,7 @@ class ErrorModel:
             return False
         arms = [shapes.subtract(cell, pattern[0]) for cell in pattern]
         return any(
-            all(shapes.add(anchor, arm) in shape for arm in arms)
-            for shape in map(set, self.shapes)
-            for anchor in shape
+            all(shapes.add(anchor, arm) in shape for arm in arms) for shape in map(set, self.shapes) for anchor in shape
         )
 
     def place(self, cells: Iterable[Cell], position: Sequence[int]) -> frozenset[Cell] | None:

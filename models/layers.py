@@ -9,6 +9,7 @@ from itertools import product
 from math import lcm, prod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import limits
 from .exceptions import Cell
@@ -108,6 +109,11 @@ class Layer:
         """The matrix from the state to the column."""
         return self.readout or BitMatrix.identity(self.state_bits)
 
+    @cached_property
+    def states(self) -> Layer:
+        """The pure layer whose columns are this one's states."""
+        return self if self.is_pure else Layer(self.origin, self.steps)
+
     @property
     def phases(self) -> tuple[int, ...]:
         return self.period or (1,) * len(self.steps)
@@ -131,6 +137,15 @@ class Layer:
                 if abs(distance) >> times & 1:
                     state = self._doubled(axis, distance < 0, times)(state)
         return state
+
+    def moved_back(self, states: Words, offsets: NDArray[np.int64]) -> Words:
+        """`moved` by minus each row of `offsets`, for many states at once."""
+        states = states.copy()
+        for axis, distances in enumerate(offsets.T):
+            for times in range(int(distances.max()).bit_length()):
+                rows = distances >> times & 1 == 1
+                states[rows] = self._doubled(axis, True, times).apply(states[rows])
+        return states
 
     def shift(self, offset: Sequence[int]) -> BitMatrix:
         """The matrix of `moved`."""

@@ -28,7 +28,9 @@ def parse_integer(value: Any, what: str, low: int | None = None, high: int | Non
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a whole number, not {value!r}") from None
     if (low is not None and number < low) or (high is not None and number > high):
-        bounds = f"at least {low}" if high is None else f"at most {high:,}" if low is None else f"from {low} to {high:,}"
+        bounds = (
+            f"at least {low}" if high is None else f"at most {high:,}" if low is None else f"from {low} to {high:,}"
+        )
         raise InputError(f"{what} must be {bounds}, not {value}")
     return number
 

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+SOURCES := models hdl sim boards cli
+
+.PHONY: env demo test lint clean
+
+env: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/clusterecc generate --array 16x16x16 --errors box:2x2x2 --family fire --width 32 -o build/demo
+	$(BIN)/clusterecc sim build/demo
+	$(BIN)/clusterecc synth build/demo --target ecp5
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+# mypy cannot follow the editable install, so it reads the folders through links that spell their package names.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/mypy/clusterecc
+	for folder in $(SOURCES); do ln -sfn ../../../$$folder build/mypy/clusterecc/$$folder; done
+	$(BIN)/mypy $(addprefix -p clusterecc.,$(SOURCES))
+
+clean:
+	rm -rf build dist *.egg-info

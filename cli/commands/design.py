@@ -1,0 +1,20 @@
+import argparse
+
+from ...models import save
+from ...models.files import refuse_overwriting
+from ..printing import print_code
+from ..wish import add_wish_arguments, designed, wish_inputs
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_wish_arguments(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="the code file to write; without it, only print")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.output:
+        refuse_overwriting(args.output, *wish_inputs(args))
+    code = designed(args)
+    if args.output:
+        save(code, args.output)
+    print_code(code)

@@ -1,0 +1,11 @@
+import argparse
+
+from ...models.container import encode_file
+from ..coded_files import add_file_arguments, code_for_files, tell
+
+add_arguments = add_file_arguments
+
+
+def run(args: argparse.Namespace) -> None:
+    frames = encode_file(code_for_files(args), args.source, args.target, raw=args.raw)
+    tell(args, f"wrote {args.target}: {frames:,} frames")

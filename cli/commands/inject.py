@@ -1,0 +1,16 @@
+import argparse
+
+from ...models.container import inject_file
+from ...models.specs import parse_integer
+from ..coded_files import add_file_arguments, code_for_files, tell
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser)
+    parser.add_argument("--seed", default=0, metavar="S", help="seeds the errors (default 0)")
+
+
+def run(args: argparse.Namespace) -> None:
+    seed = parse_integer(args.seed, "--seed", low=0)
+    frames = inject_file(code_for_files(args), args.source, args.target, seed=seed)
+    tell(args, f"wrote {args.target}: {frames:,} frames, each with an error")

@@ -1,0 +1,76 @@
+"""The FIFO in which beats wait for their frame's result."""
+
+from amaranth.hdl import Module, Mux, Signal, Value, signed
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from .logic import Block, register
+from .verilog import UNINITIALISED
+
+
+def below(m: Module, limit: int, most: int, up: Value, down: Value, name: str) -> Value:
+    """Whether a count from 0 to `most` is below `limit`. It is stored less `limit`, so this is its sign bit."""
+    excess = Signal(signed(max(limit - 1, most - limit).bit_length() + 1), init=-limit, name=name)
+    with m.If(up ^ down):
+        m.d.sync += excess.eq(excess + Mux(up, 1, -1))
+    return excess[-1]
+
+
+class FrameBuffer(Block):
+    """Holds beats for `wait` clocks at full rate, in a RAM of `depth` words.
+
+    `reserve` is set one clock after the writer, having seen `room`, commits to a beat; `write` brings it then or
+    later. `read` asks for the oldest beat, which is in `read_data` after `READ_LATENCY` clocks of `advance`.
+    The reader knows that a beat is there, so there is no empty flag.
+    """
+
+    READ_LATENCY = 2
+    # Beats that the writer may commit to before `room` shows the earlier ones.
+    _IN_FLIGHT = 1
+
+    def __init__(self, width: int, wait: int) -> None:
+        self._limit = wait + 1
+        self.depth = self._limit + self._IN_FLIGHT
+        super().__init__(
+            {
+                "room": Out(1),
+                "reserve": In(1),
+                "write": In(1),
+                "write_data": In(width),
+                "advance": In(1),
+                "read": In(1),
+                "read_data": Out(width),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        reads = self.read & self.advance
+        freed = register(m, reads, "freed", reset=True)
+        m.d.comb += self.room.eq(below(m, self._limit, self.depth, self.reserve, freed, "occupancy"))
+        write_at, read_at = self._pointer(m, self.write, "write_at"), self._pointer(m, reads, "read_at")
+
+        # A word is never read in the clock that writes it, so synthesis need not add a bypass.
+        attributes = {UNINITIALISED: 1, "no_rw_check": 1}
+        m.submodules.ram = ram = Memory(shape=len(self.write_data), depth=self.depth, init=[], attrs=attributes)
+        writer, reader = ram.write_port(), ram.read_port()
+        m.d.comb += [writer.addr.eq(write_at), writer.data.eq(self.write_data), writer.en.eq(self.write)]
+        m.d.comb += [reader.addr.eq(read_at), reader.en.eq(self.advance)]
+
+        # Nothing but a register follows the RAM's slow output. It takes only words that were written, never X.
+        was_read, word = Signal(), Signal.like(self.read_data, reset_less=True)
+        with m.If(self.advance):
+            m.d.sync += was_read.eq(self.read)
+            with m.If(was_read):
+                m.d.sync += word.eq(reader.data)
+        m.d.comb += self.read_data.eq(word)
+        return m
+
+    def _pointer(self, m: Module, step: Value, name: str) -> Signal:
+        pointer = Signal(range(self.depth), name=name)
+        # Counting up, the first value with all the set bits of the last address is the last address.
+        last = self.depth - 1
+        wraps = 0 if self.depth.bit_count() == 1 else pointer.matches(f"{last:b}".replace("0", "-"))
+        with m.If(step):
+            m.d.sync += pointer.eq(Mux(wraps, 0, pointer + 1))
+        return pointer

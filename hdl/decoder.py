@@ -1,0 +1,98 @@
+"""The streaming decoder."""
+
+from collections.abc import Iterator, Sequence
+
+from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..models.code import Code
+from ..models.stream_model import Beat, Passage, StreamModel
+from .buffer import FrameBuffer
+from .corrector import ErrorMask
+from .diagnosis import Diagnosis
+from .intake import FrameIntake
+from .logic import delay, register, wire
+from .odometer import Odometer
+from .payload import Packer, PayloadMap
+from .streams import FLAGS, StreamCore, beat_stream
+
+
+class Decoder(StreamCore):
+    """Takes frames on the stream `i`, and gives their payloads (`io="payload"`) or corrected frames on `o`.
+
+    A beat has `data` of `width` bits, bit 0 being the earliest cell, and `last`; payload beats of whole bytes have
+    `keep` too. Every output beat has the frame's flags `corrected`, `uncorrectable` and `framing`.
+    An early `last` is padded with zeros, and a missing one ends the frame by count; both set `framing`.
+    """
+
+    def __init__(self, code: Code, width: int, io: str = "payload") -> None:
+        keep = self.configure(code, width, io)
+        beats, width = self.beats, self.width
+        self._intake = FrameIntake(beats)
+        self._diagnosis = diagnosis = Diagnosis(code, beats)
+        self._mask = ErrorMask(diagnosis.report, beats)
+        self._packer = Packer(PayloadMap(code, beats)) if io == "payload" else None
+
+        corrected_at = len(beats) + diagnosis.latency + self._mask.latency
+        read_at = corrected_at - FrameBuffer.READ_LATENCY
+        self.latency = corrected_at + 1 + (self._packer.latency if self._packer else 0)
+        self.clocks_per_frame = diagnosis.clocks_per_frame
+        self.unit, self.notes = diagnosis.unit, diagnosis.description
+        # When the engines hold the input back, no more frames can be under way than they and the two ends hold.
+        under_way = (diagnosis.engines + 2) * len(beats) + self._mask.latency
+        self._buffer = FrameBuffer(width, read_at if self.line_rate else min(read_at, under_way))
+        self.buffer_beats = self._buffer.depth
+        super().__init__({"i": In(beat_stream(width)), "o": Out(beat_stream(width, keep=keep, flags=True))})
+
+    def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
+        return StreamModel(self.code, self.width, self.io).decode(beats)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.intake = intake = self._intake
+        m.submodules.diagnosis = diagnosis = self._diagnosis
+        m.submodules.buffer = buffer = self._buffer
+        wiring.connect(m, wiring.flipped(self.i), intake.i)
+        diagnosis.listen_to(m, intake)
+        advance = wire(m, ~self.o.valid | self.o.ready, "advance")
+        m.d.comb += [
+            intake.room.eq(buffer.room),
+            buffer.reserve.eq(intake.moved),
+            buffer.write.eq(intake.valid),
+            buffer.write_data.eq(intake.data),
+            buffer.advance.eq(advance),
+        ]
+
+        # Everything from here on stalls as one, so no stage needs a skid buffer.
+        out = Module()
+        m.submodules.corrector = EnableInserter(advance)(out)
+        reports, depth = diagnosis.reports, self._mask.latency
+        active = Signal()
+        report = Signal(reports.payload.shape(), reset_less=True)
+        place = Odometer(out, "beat", active, self.beats.counts, self.beats.box)
+        m.d.comb += reports.ready.eq(advance & (~active | place.last))
+        with out.If(~active | place.last):
+            out.d.sync += [active.eq(reports.valid), report.eq(reports.payload)]
+            with out.If(~reports.payload.corrected):
+                out.d.sync += [cluster.pattern.eq(0) for cluster in report.clusters]
+
+        mask = self._mask.build(out, list(report.clusters), place.digits)
+        reading = delay(out, active, depth - buffer.READ_LATENCY, "reading", reset=True)
+        m.d.comb += buffer.read.eq(reading)
+        valid = delay(out, reading, buffer.READ_LATENCY + 1, "cells_valid", reset=True)
+        cells = register(out, buffer.read_data ^ mask, "cells")
+        last = delay(out, place.last, depth + 1, "cells_last")
+        flags = delay(out, Cat(report[flag] for flag in FLAGS), depth + 1, "flags")
+
+        beat = self.o.payload
+        if packer := self._packer:
+            m.submodules.packer = packer
+            m.d.comb += [packer.advance.eq(advance), packer.valid.eq(valid)]
+            m.d.comb += [packer.data.eq(cells), packer.flags.eq(flags)]
+            valid, cells, last, flags = packer.word_valid, packer.word, packer.word_last, packer.word_flags
+            if self.width % 8 == 0:
+                m.d.comb += beat.keep.eq(Mux(last, packer.payload.last_keep, (1 << self.width // 8) - 1))
+        m.d.comb += [self.o.valid.eq(valid), beat.data.eq(cells), beat.last.eq(last)]
+        m.d.comb += Cat(beat[flag] for flag in FLAGS).eq(flags)
+        return m

@@ -1,0 +1,64 @@
+"""The locator of one-layer codes: trap at every place, several lanes at once."""
+
+from math import prod
+
+from amaranth.hdl import Cat, Const, Module
+
+from ...models.trapping import ScanLocator
+from ..logic import delay, first_latency, pipelined_first, register
+from . import LocatorCircuit, ReportFormat
+from .edges import sticks_out
+from .pattern_trap import PatternMatcher, Sweep
+
+_MOST_LANES = 64
+_MOST_LUTS = 10_000
+
+
+class Scan(LocatorCircuit):
+    def __init__(self, locator: ScanLocator, lanes: int) -> None:
+        trap = self.trap = locator.trap
+        self.lanes = lanes
+        self._matcher = PatternMatcher(trap, lanes)
+        self._counts = (*trap.places[:-1], -(-trap.places[-1] // lanes))
+        self._choosing = first_latency(lanes * max(1, len(trap.views)))
+        self.latency = prod(self._counts) + self._matcher.latency + self._choosing + 2
+        self.luts = self._matcher.luts + lanes * (len(trap.footprint) + 10) + trap.layer.bits**2 // 4 + 60
+        self.description = f"a scan of every place, in {lanes} lane{'s' * (lanes > 1)}"
+        view = self._matcher.basis @ trap.layer.shift(trap.margin)
+        super().__init__(view, ReportFormat(locator.errors, trap.footprint, trap.margin))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        matcher, cluster = self._matcher, self.clusters[0]
+        sweep = Sweep(m, "place", self.start, self._counts, (*[1] * (len(self._counts) - 1), self.lanes))
+        syndrome = sweep.follow(self.trap.layer, matcher.basis, self.syndrome, "state")
+        running = delay(m, sweep.running, matcher.latency, "matching", reset=True)
+        place = [delay(m, digit, matcher.latency, f"matched_at{k}") for k, digit in enumerate(sweep.place.digits)]
+
+        candidates = []
+        for index, (lane, hit, pattern) in enumerate(matcher.build(m, syndrome)):
+            fits = running & hit & ~sticks_out(self.report, pattern, place, lane)
+            told = Cat(register(m, pattern, f"candidate{index}"), Const(lane, range(self.lanes)))
+            candidates.append((register(m, fits, f"candidate{index}_fits", reset=True), told))
+        hit, told = pipelined_first(m, candidates, "choice")
+        place = [delay(m, digit, 1 + self._choosing, f"chosen_at{k}") for k, digit in enumerate(place)]
+        place[-1] += told[len(cluster.pattern) :]
+
+        with m.If(self.start):
+            m.d.sync += self.found.eq(0)
+        with m.Elif(hit):
+            m.d.sync += [self.found.eq(1), cluster.pattern.eq(told)]
+            m.d.sync += [target.eq(value) for target, value in zip(self.report.positions(cluster), place)]
+        m.d.comb += self.done.eq(delay(m, sweep.finishing, self.latency - prod(self._counts), "done", reset=True))
+        return m
+
+
+def build(locator: ScanLocator, budget: int) -> Scan:
+    row = locator.trap.places[-1]
+    circuit = Scan(locator, 1)
+    for lanes in sorted({-(-row // -(-row // lanes)) for lanes in range(2, min(row, _MOST_LANES) + 1)}):
+        wider = Scan(locator, lanes)
+        if circuit.latency <= budget or wider.luts > _MOST_LUTS:
+            break
+        circuit = wider
+    return circuit

@@ -1,0 +1,225 @@
+"""The locator of two-layer codes: trap the pattern and its colour, then walk the places of that colour."""
+
+from functools import lru_cache
+from itertools import pairwise
+from math import prod
+
+from amaranth.hdl import Const, Module, Mux, Signal, Value
+
+from ...models.exceptions import UnsupportedError
+from ...models.gf2 import BitMatrix
+from ...models.shapes import along
+from ...models.trapping import TrapWalkLocator, shape_basis
+from ..logic import (
+    any_latency,
+    any_of,
+    at_least,
+    constant_select,
+    delay,
+    first_latency,
+    one_hot_select,
+    pipelined_any,
+    pipelined_first,
+    register,
+    wire,
+)
+from ..odometer import carries, displacement
+from ..xor import product, selected_product
+from . import LocatorCircuit, ReportFormat
+from .edges import starts_early, sticks_out
+from .pattern_trap import PatternMatcher, Sweep
+
+_MOST_LANES = 64
+
+
+@lru_cache(maxsize=4)
+def _bases(locator: TrapWalkLocator) -> tuple[BitMatrix, BitMatrix]:
+    """The basis of the walk, in which a pattern is its own syndrome where that can be, and the circuit's view."""
+    trap, rest = locator.trap, locator.rest
+    try:
+        basis = shape_basis(rest, trap.footprint)
+    except UnsupportedError:
+        basis = BitMatrix.identity(rest.bits)
+    views = PatternMatcher(trap).basis @ trap.layer.shift(trap.margin), basis @ rest.shift(trap.margin)
+    return basis, BitMatrix.block_diagonal(views)
+
+
+class TrapWalk(LocatorCircuit):
+    """The trap visits one place of each colour. The walk then visits rows, comparing `lanes` places of each at once.
+
+    The walk takes giant steps with the syndrome, and each lane holds what the pattern would give one period
+    further along the row, so a lane is only a register and a comparator.
+    """
+
+    def __init__(self, locator: TrapWalkLocator, lanes: int) -> None:
+        self.locator, self.lanes = locator, lanes
+        trap, rest, periods = locator.trap, locator.rest, locator.colours.periods
+        self._matcher = PatternMatcher(trap)
+        self._basis, view = _bases(locator)
+        self._strides = (*periods[:-1], periods[-1] * lanes)
+        self._counts = tuple(-(-n // stride) for n, stride in zip(trap.places, self._strides))
+        self._comparing = any_latency(rest.bits, pairs=True)
+        self._choosing = first_latency(lanes)
+        self._tail = 1 + self._comparing + self._choosing + 3
+        self.latency = prod(periods) + self._matcher.latency + lanes + prod(self._counts) + self._tail
+
+        moves = sum(count > 1 for count in self._counts) + sum(period > 1 for period in periods)
+        stepping = (moves + (lanes > 1)) * (rest.bits**2 // 8 + rest.bits) + 2 * trap.layer.bits
+        self.luts = self._matcher.luts + stepping + lanes * (2 * rest.bits // 3 + 2) + 100
+        self.description = (
+            f"a trap over {prod(periods)} colours, then a walk of {prod(self._counts)} steps "
+            f"in {lanes} lane{'s' * (lanes > 1)}"
+        )
+        super().__init__(view, ReportFormat(locator.errors, trap.footprint, trap.margin))
+
+    def _moving(self, offset: tuple[int, ...]) -> BitMatrix:
+        return self._basis @ self.locator.rest.shift(offset) @ self._basis.inverse
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        locator, matcher = self.locator, self._matcher
+        identifier, periods = locator.trap.layer, locator.colours.periods
+
+        sweep = Sweep(m, "colour", self.start, periods, [1] * len(periods))
+        matches = matcher.build(
+            m, sweep.follow(identifier, matcher.basis, self.syndrome[: identifier.bits], "identifier")
+        )
+        rest = sweep.follow(locator.rest, self._basis, self.syndrome[identifier.bits :], "rest")
+        trapping = delay(m, sweep.running, matcher.latency, "trapping", reset=True)
+        hit = wire(m, trapping & any_of(hit for _, hit, _ in matches), "trap_hit")
+        matched = matches[0][2] if len(matches) == 1 else one_hot_select((h, p) for _, h, p in matches)
+        colour = [delay(m, d, matcher.latency, f"trap_colour{k}") for k, d in enumerate(sweep.place.digits)]
+
+        trapped, pattern = Signal(), Signal(len(matched), reset_less=True)
+        with m.If(self.start):
+            m.d.sync += trapped.eq(0)
+        with m.Elif(hit):
+            m.d.sync += trapped.eq(1)
+        with m.If(hit):
+            m.d.sync += pattern.eq(matched)
+        is_known = delay(m, sweep.finishing, matcher.latency + 1, "pattern_known", reset=True)
+        walk_start = delay(m, is_known, self.lanes - 1, "walk_start", reset=True)
+        targets = self._targets(m, pattern, is_known, walk_start)
+
+        walk = Sweep(m, "walk", walk_start, self._counts, self._strides)
+        starts, state = self._walk(m, walk, hit, colour, delay(m, rest, matcher.latency, "trap_rest"))
+        self._choose(m, walk, starts, state, targets, pattern, trapped)
+        return m
+
+    def _targets(self, m: Module, pattern: Value, first: Value, last: Value) -> list[Value]:
+        """The pattern's syndrome at each lane, shifted in one lane each clock from `first` to `last`."""
+        rest, axes = self.locator.rest, self.locator.errors.axes
+        columns = self._basis @ BitMatrix(tuple(map(rest.column, self.locator.trap.footprint)), rest.bits)
+        at_origin = product(m, columns, pattern, "pattern_syndrome")
+        if self.lanes == 1:
+            return [register(m, at_origin, "target")]
+        targets = [Signal(rest.bits, name=f"target{lane}", reset_less=True) for lane in range(self.lanes)]
+        further = self._moving(along(axes - 1, self.locator.colours.periods[-1], axes))
+        next_target = product(m, further, targets[-1], "next_target")
+        loading = Signal()
+        m.d.sync += loading.eq((first | loading) & ~last)
+        with m.If(first | loading):
+            m.d.sync += [target.eq(later) for target, later in pairwise(targets)]
+            m.d.sync += targets[-1].eq(Mux(first, at_origin, next_target))
+        return targets
+
+    def _walk(self, m: Module, walk: Sweep, load: Value, colour: list[Value], rest: Value) -> tuple[list[Value], Value]:
+        """The offsets of the walk's place from its odometer, and one clock later the syndrome seen from there."""
+        colours = self.locator.colours
+        period = colours.periods[-1]
+        starts = []
+        for axis, value in enumerate(colour):
+            start = (
+                Const(0, 1) if colours.periods[axis] == 1 else Signal(len(value), name=f"start{axis}", reset_less=True)
+            )
+            if colours.periods[axis] > 1:
+                with m.If(load):
+                    m.d.sync += start.eq(value)
+            starts.append(start)
+
+        # A step to another row also slides along it by the lattice's skew, modulo the period.
+        options = []
+        slides = {}
+        moves = carries(walk.place.ends, self._counts)
+        for axis in moves:
+            move = displacement(axis, self._counts, self._strides)
+            slides[axis] = sum(d // p * s for d, p, s in zip(move, colours.periods, colours.skews)) % period
+        wraps = Const(0, 1)
+        if any(slides.values()):
+            column, width = starts[-1], len(starts[-1])
+            flags = list(moves.values()) if len(moves) > 1 else [Const(1, 1)]
+            limits = [at_least(column, period - slide) & flag for flag, slide in zip(flags, slides.values()) if slide]
+            wraps = wire(m, any_of(limits), "column_wraps")
+            choices = [flag & test for flag in flags for test in (~wraps, wraps)]
+            amounts = [(slide - back) % (1 << width) for slide in slides.values() for back in (0, period)]
+            with m.If(walk.running):
+                m.d.sync += column.eq(column + constant_select(choices, amounts, width))
+        for axis, carry in moves.items():
+            *across, ahead = displacement(axis, self._counts, self._strides)
+            for wrapped in range(2 if slides[axis] else 1):
+                flag = walk.running & carry & (wraps if wrapped else ~wraps)
+                back = tuple(-d for d in (*across, ahead + slides[axis] - wrapped * period))
+                options.append((register(m, flag, f"step_axis{axis}" + "_wrapped" * wrapped), self._moving(back)))
+
+        state = Signal(len(rest), name="walk_state", reset_less=True)
+        if options:
+            stepping = register(m, walk.running, "stepping", reset=True)
+            moved = selected_product(m, options, state, "walk_moved")
+            with m.If(stepping):
+                m.d.sync += state.eq(moved)
+        with m.If(load):
+            m.d.sync += state.eq(rest)
+        return starts, state
+
+    def _choose(
+        self,
+        m: Module,
+        walk: Sweep,
+        starts: list[Value],
+        state: Value,
+        targets: list[Value],
+        pattern: Value,
+        trapped: Value,
+    ) -> None:
+        """Report the match that lies inside the array. One outside it is no error of the model, so it is passed."""
+        period, last_axis = self.locator.colours.periods[-1], len(starts) - 1
+        places = []
+        for axis, (digit, start) in enumerate(zip(walk.place.digits, starts)):
+            place = digit if isinstance(start, Const) else start if isinstance(digit, Const) else digit + start
+            places.append(delay(m, place, 1 + self._comparing, f"compared_at{axis}"))
+        comparing = delay(m, walk.running & trapped, 1 + self._comparing, "comparing", reset=True)
+
+        candidates = []
+        for lane, target in enumerate(targets):
+            differs = pipelined_any(m, state ^ target, f"lane{lane}_differs", pairs=True)
+            # The first lane wins, so one that starts before the array must not hide a later one.
+            early = starts_early(self.report, pattern, last_axis, places[-1], lane * period)
+            candidates.append((~differs & ~early, Const(lane * period, range((self.lanes - 1) * period + 1))))
+        hit, offset = pipelined_first(m, candidates, "lane_choice")
+        hit &= delay(m, comparing, self._choosing, "choosing", reset=True)
+        places = [delay(m, place, self._choosing, f"chosen_at{k}") for k, place in enumerate(places)]
+        places[-1] += offset
+        places = [register(m, place, f"candidate{k}") for k, place in enumerate(places)]
+        hit = register(m, hit, "candidate_hit", reset=True)
+        fits = register(m, hit & ~sticks_out(self.report, pattern, places), "candidate_fits", reset=True)
+
+        cluster = self.clusters[0]
+        m.d.comb += cluster.pattern.eq(pattern)
+        for axis, (target, place) in enumerate(zip(self.report.positions(cluster), places)):
+            position = Signal(len(target), name=f"position{axis}", reset_less=True)
+            fitting = register(m, place, f"fitting{axis}")
+            with m.If(fits):
+                m.d.sync += position.eq(fitting)
+            m.d.comb += target.eq(position)
+        with m.If(self.start):
+            m.d.sync += self.found.eq(0)
+        with m.Elif(fits):
+            m.d.sync += self.found.eq(1)
+        m.d.comb += self.done.eq(delay(m, walk.finishing, self._tail, "done", reset=True))
+
+
+def build(locator: TrapWalkLocator, budget: int) -> TrapWalk:
+    row = -(-locator.trap.places[-1] // locator.colours.periods[-1])
+    circuits = [TrapWalk(locator, n) for n in sorted({-(-row // -(-row // n)) for n in range(1, _MOST_LANES + 1)})]
+    in_time = [circuit for circuit in circuits if circuit.latency <= budget]
+    return min(in_time, key=lambda c: c.luts) if in_time else min(circuits, key=lambda c: c.latency)

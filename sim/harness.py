@@ -1,0 +1,44 @@
+"""The side of every cocotb bench that talks to the runner: it fetches the script and hands back the verdict."""
+
+import json
+import pickle
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Any
+
+SCRIPT_FILE = "script.pickle"
+VERDICT_FILE = "verdict.json"
+PROGRESS_MARK = "clusterecc progress: "
+
+
+class MismatchError(Exception):
+    """The Verilog differs from the model."""
+
+
+def progress(message: str) -> None:
+    print(PROGRESS_MARK + message, flush=True)
+
+
+def read(signal: Any, clock: int) -> int:
+    """A signal's value, which must hold no X or Z."""
+    value = signal.value
+    try:
+        return int(value)
+    except ValueError:
+        raise MismatchError(f"clock {clock}: {signal._name} is {value}, expected no X or Z") from None
+
+
+def expect(signal: Any, wanted: int, clock: int, context: str = "") -> None:
+    if (got := read(signal, clock)) != wanted:
+        raise MismatchError(f"clock {clock}: {signal._name} is {got:#x}, expected {wanted:#x}{context}")
+
+
+async def run_script(bench: Callable[[Any], Awaitable[str]]) -> None:
+    """Run `bench` on the runner's script. It returns a summary, or raises `MismatchError`."""
+    # The runner wrote this file a moment ago, in a private folder.
+    script = pickle.loads(Path(SCRIPT_FILE).read_bytes())
+    try:
+        verdict = {"passed": True, "message": await bench(script)}
+    except MismatchError as mismatch:
+        verdict = {"passed": False, "message": str(mismatch)}
+    Path(VERDICT_FILE).write_text(json.dumps(verdict))

@@ -1,0 +1,1 @@
+"""How each kind of generated folder is simulated. A manifest's `kind` names the module."""

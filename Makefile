@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SOURCES := models hdl sim boards cli
 
-.PHONY: env demo test lint clean
+.PHONY: env demo test lint bench clean
 
 env: $(READY)
 
@@ -27,6 +27,9 @@ lint: $(READY)
 	mkdir -p build/mypy/clusterecc
 	for folder in $(SOURCES); do ln -sfn ../../../$$folder build/mypy/clusterecc/$$folder; done
 	$(BIN)/mypy $(addprefix -p clusterecc.,$(SOURCES))
+
+bench: $(READY)
+	$(BIN)/python benchmarks/run.py $(SECTIONS)
 
 clean:
 	rm -rf build dist *.egg-info

@@ -8,7 +8,7 @@ from ..models.families import family_class, family_names
 from ..models.files import PathLike
 
 _MODEL_FLAGS = ("array", "errors", "max_weight", "count", "wrap")
-_SEARCH_FLAGS = ("family", "guard_bits", "seed", "effort", "optimize", "data_bits")
+_SEARCH_FLAGS = ("family", "guard_bits", "seed", "effort", "optimize", "data_bits", "invert")
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -31,6 +31,8 @@ def add_wish_arguments(parser: argparse.ArgumentParser, required: bool = True) -
     group.add_argument("--family", help=f"auto (the default: fewest check bits), {', '.join(family_names())}")
     group.add_argument("--guard-bits", metavar="G", help="further checks that divide miscorrection by 2^G")
     group.add_argument("--data-bits", metavar="K", help="with one side given as N: the least array that holds K")
+    stuck = "store some check bits inverted, so that an all-zero or all-one frame is uncorrectable"
+    group.add_argument("--invert", action="store_const", const=True, help=stuck)
     group.add_argument("--seed", metavar="S", help="seeds the search (default 0)")
     group.add_argument("--effort", metavar="E", help="search about E times as long (default 1)")
     group.add_argument("--optimize", metavar="GOAL", help="rate (the default), or bits to allow scanning locators")

@@ -9,7 +9,7 @@ from ..models.code_file import dumps, load
 from ..models.exceptions import InputError
 from ..models.files import PathLike
 from ..models.specs import format_sides
-from .datasheet import datasheet
+from .datasheet import datasheet, rate_text
 from .decoder import Decoder
 from .encoder import Encoder
 from .folder import CODE_FILE, DATASHEET_FILE, MANIFEST_FILE, Manifest, require_match, write_folder
@@ -61,8 +61,8 @@ def stream_cores(code: Code, *, width: int, io: str = "payload") -> dict[str, An
     return {"encoder": Encoder(code, width, io), "decoder": Decoder(code, width, io)}
 
 
-def export(code: Code, folder: PathLike, name: str, **options: Any) -> dict[str, Any]:
-    """Write the streaming cores with their datasheet, bench and vectors. Returns the cores by module name."""
+def export(code: Code, folder: PathLike, name: str, **options: Any) -> dict[str, str]:
+    """Write the streaming cores with their datasheet, bench and vectors. Returns a line about each module."""
     require_identifier(name)
     cores = stream_cores(code, **options)
     files = {CODE_FILE: dumps(code), DATASHEET_FILE: datasheet(name, cores)}
@@ -74,7 +74,7 @@ def export(code: Code, folder: PathLike, name: str, **options: Any) -> dict[str,
     files[f"{name}.core"] = fusesoc_core(name, code, list(named), [file for file in bench if file.endswith(".hex")])
     rates = {module: code.errors.cells / core.clocks_per_frame for module, core in named.items()}
     write_folder(folder, Manifest("stream", name, code.fingerprint, rates, options), files | bench)
-    return named
+    return {module: f"{rate_text(core)}; latency {core.latency:,} clocks" for module, core in named.items()}
 
 
 def load_stream_cores(folder: Path, manifest: Manifest) -> dict[str, Any]:

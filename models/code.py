@@ -34,8 +34,9 @@ class Decoded(NamedTuple):
 class Code:
     """A code whose promise has been proven. Get one from `design` or `load`."""
 
-    def __init__(self, construction: Construction, guard: Guard | None = None) -> None:
-        self.construction, self.guard = construction, guard
+    def __init__(self, construction: Construction, guard: Guard | None = None, inversion: int = 0) -> None:
+        """Bit k of `inversion` says that check cell k is stored inverted."""
+        self.construction, self.guard, self.inversion = construction, guard, inversion
         self.errors = construction.errors
         self.array = self.errors.array
         self.family = construction.family
@@ -46,7 +47,9 @@ class Code:
         self.check_indices = check_indices(self.columns, self.checks.bits)
         self.check_bits = len(self.check_indices)
         self.data_bits = self.errors.cells - self.check_bits
-        self.offset = construction.offset
+        if inversion >> self.check_bits:
+            raise InputError(f"the inversion mask {inversion:#x} has more bits than the {self.check_bits} check cells")
+        self.offset = construction.offset ^ self.check_columns(inversion)
         if not self.data_bits:
             raise InputError(
                 f"no data bits are left: the {self.family} code for {self.errors} takes all "
@@ -85,7 +88,7 @@ class Code:
     def definition(self) -> dict[str, Any]:
         """Everything that fixes the code, as JSON values."""
         errors = self.errors
-        definition = {
+        definition: dict[str, Any] = {
             "family": self.family,
             "array": list(self.array),
             "errors": errors.spec,
@@ -94,7 +97,8 @@ class Code:
             "wrap": errors.wrap,
             "parameters": self.construction.parameters,
         }
-        return definition | ({"guard": self.guard.parameters} if self.guard else {})
+        definition |= {"guard": self.guard.parameters} if self.guard else {}
+        return definition | ({"inversion": hex(self.inversion)} if self.inversion else {})
 
     @cached_property
     def fingerprint(self) -> str:

@@ -9,12 +9,13 @@ from .exceptions import CollisionError, InputError
 from .families import family_class
 from .files import PathLike, read_text, write_text
 from .guard import Guard
+from .specs import parse_integer
 
 FORMAT = "clusterecc-code"
 VERSION = 1
 
 _REQUIRED = {"family": str, "array": list, "errors": str, "count": int, "wrap": bool, "parameters": dict}
-_OPTIONAL = {"format", "version", "max_weight", "guard", "check_bits", "fingerprint"}
+_OPTIONAL = {"format", "version", "max_weight", "guard", "inversion", "check_bits", "fingerprint"}
 _REMEDY = "Restore it from a copy, or design the code again with the same flags"
 
 
@@ -72,7 +73,7 @@ def _from_document(document: dict[str, Any]) -> Code:
     )
     construction = family_class(document["family"])(errors, document["parameters"])
     guard = Guard.from_parameters(document["guard"], errors.axes) if "guard" in document else None
-    code = Code(construction, guard)
+    code = Code(construction, guard, parse_integer(document.get("inversion", 0), "the inversion mask", low=0))
     for key in ("check_bits", "fingerprint"):
         if document.get(key, getattr(code, key)) != getattr(code, key):
             raise InputError(

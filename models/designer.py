@@ -15,6 +15,7 @@ from .error_model import ErrorModel
 from .exceptions import InputError
 from .families import family_class, family_names
 from .guard import design_guard
+from .inversion import inverted
 from .specs import SIDE_SEPARATOR, format_sides, parse_integer, parse_sides, split_list
 
 log = logging.getLogger(__name__)
@@ -36,6 +37,7 @@ def design(
     effort: int = 1,
     optimize: str = "rate",
     data_bits: int | None = None,
+    invert: bool = False,
     **parameters: Any,
 ) -> Code:
     """A proven code for an array, such as "256x256" or (256, 256), and an error model, such as "box:3x3".
@@ -64,7 +66,9 @@ def design(
         request = Request(model(sides), parameters, seed, effort, optimize)
         _require_room(request.errors)
         code = _best_family(request) if family == "auto" else _design_in(family, request)
-        return Code(code.construction, design_guard(code.construction, guard_bits, seed)) if guard_bits else code
+        if guard_bits:
+            code = Code(code.construction, design_guard(code.construction, guard_bits, seed))
+        return inverted(code) if invert else code
 
     sides = split_list(array, SIDE_SEPARATOR)
     open_axes = [axis for axis, side in enumerate(sides) if str(side).lower() == "n"]

@@ -1,6 +1,7 @@
 import argparse
 
-from ...models import InputError, limits, load
+from ...models import Code, InputError, limits, load
+from ...models.inversion import inverted
 from ...models.specs import parse_integer
 from ..printing import print_code
 from ..wish import add_wish_arguments, designed, given_wish
@@ -11,24 +12,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder to write")
     parser.add_argument("--width", metavar="W", help=f"bits a clock, from 1 to {limits.WIDTH} (default 32)")
     parser.add_argument("--name", default="ecc", help="the start of the modules' names (default ecc)")
-    parser.add_argument("--io", default="payload", metavar="MODE", help="payload (the default) or frame")
+    parser.add_argument("--io", default="payload", metavar="MODE", help="payload (the default), frame or word")
+    parser.add_argument("--pipeline", metavar="N", help="with --io word: register stages (default 0, combinational)")
     add_wish_arguments(parser, required=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    from ...hdl.datasheet import rate_text
-    from ...hdl.export import export
     from ...hdl.names import require_identifier
 
     # What can be refused at once is refused before a search.
     require_identifier(args.name)
+    if args.io not in ("payload", "frame", "word"):
+        raise InputError(f"--io must be payload, frame or word, not {args.io!r}")
+    if args.io == "word" and args.width is not None:
+        raise InputError("--io word takes a whole codeword each clock, so --width has no place. Drop it")
+    if args.io != "word" and args.pipeline is not None:
+        raise InputError("--pipeline is for word cores. Add --io word, or drop it")
     width = parse_integer(32 if args.width is None else args.width, "--width", 1, limits.WIDTH)
-    if args.code and (flags := given_wish(args)):
+    if args.code and (flags := given_wish(args).keys() - {"invert"}):
         flag = min(flags).replace("_", "-")
         raise InputError(f"a code file already fixes the code, so --{flag} has no place. Give one or the other")
     code = load(args.code) if args.code else designed(args)
-    cores = export(code, args.output, args.name, width=width, io=args.io)
+    if args.code and args.invert:
+        code = inverted(code)
+
+    if not isinstance(code, Code):
+        from ...hdl.page.export import export_page
+
+        summaries = export_page(code, args.output, args.name, width=width, io=args.io)
+    elif args.io == "word":
+        from ...hdl.word.export import export_word
+
+        summaries = export_word(code, args.output, args.name, pipeline=args.pipeline or 0)
+    else:
+        from ...hdl.export import export
+
+        summaries = export(code, args.output, args.name, width=width, io=args.io)
     print_code(code)
-    for module, core in cores.items():
-        print(f"{module}: {rate_text(core)}; latency {core.latency:,} clocks")
+    for module, summary in summaries.items():
+        print(f"{module}: {summary}")
     print(f"wrote {args.output}")

@@ -23,11 +23,10 @@ def assert_lint_clean(path):
 
 
 def assert_cosimulates(code, folder, width, simulator=SIMULATOR, **options):
-    """Generate the streaming cores, lint them and co-simulate them. Returns them by module name."""
+    """Generate the streaming cores, lint them and co-simulate them."""
     cores = export(code, folder, "ecc", width=width, **options)
     for module in cores:
         assert_lint_clean(folder / f"{module}.v")
     verdicts = simulate(folder, simulator)
     assert len(verdicts) == len(cores)
     assert [f"{verdict.module}: {verdict.message}" for verdict in verdicts if not verdict.passed] == []
-    return cores

@@ -1,0 +1,45 @@
+"""What the sections of the benchmark share."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from clusterecc.boards.synthesis import Figures, measure
+from clusterecc.hdl.export import stream_verilog
+
+WORK = Path(__file__).parent.parent / "build" / "bench"
+
+CORE_HEADINGS = ["LUTs", "Flip-flops", "Block RAMs", "MHz", "Gbit/s"]
+
+
+def synthesized(verilog: str, top: str, bits_per_clock: float) -> Figures:
+    """Figures in the reference flow. The flow is deterministic, so they are kept until the Verilog changes."""
+    tools = [version(f"yowasp-{tool}") for tool in ("yosys", "nextpnr-ecp5")]
+    key = hashlib.sha256(json.dumps([verilog, top, bits_per_clock, tools]).encode()).hexdigest()[:16]
+    source, kept = WORK / f"{key}.v", WORK / f"{key}.json"
+    if not kept.exists():
+        WORK.mkdir(parents=True, exist_ok=True)
+        source.write_text(verilog)
+        kept.write_text(json.dumps(asdict(measure(source, top, bits_per_clock=bits_per_clock))))
+    return Figures(**json.loads(kept.read_text()))
+
+
+def stream_figures(core: Any) -> Figures:
+    """The figures of a streaming core, as `generate` would write it."""
+    top = f"ecc_{type(core).__name__.lower()}"
+    return synthesized(stream_verilog(core, top, ""), top, core.code.errors.cells / core.clocks_per_frame)
+
+
+def figure_cells(figures: Figures) -> list[str]:
+    """The entries under `CORE_HEADINGS`."""
+    timing = [f"{figures.mhz:.0f}", f"{figures.gbit_per_s:.1f}"] if figures.mhz else ["-", "-"]
+    return [f"{figures.luts:,}", f"{figures.flip_flops:,}", f"{figures.block_rams:g}", *timing]
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

@@ -1,0 +1,187 @@
+"""Parallel pattern matchers for any linear code, planned from its columns alone.
+
+A form is the parity of some syndrome bits. A window of B cells has independent columns, so the error lies within
+it exactly when r - B forms vanish, and then B more forms spell out its cells. Each window leaves a wide choice of
+such forms, and one form can serve many windows: a greedy cover keeps the shared pool small.
+"""
+
+import logging
+import random
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from ...models.code import Code
+from ...models.codec import pack, unpack
+from ...models.gf2 import BitMatrix, Span, to_int, to_words
+from .windows import Window, windows
+
+log = logging.getLogger(__name__)
+
+# Windows are covered in batches of this size, so that time grows linearly with their number.
+_BATCH = 128
+# With no more check bits than this, every form is a candidate.
+_EXHAUSTIVE_BITS = 14
+_SAMPLES_PER_WINDOW = 4
+
+
+@dataclass(frozen=True)
+class Matcher:
+    """It fires when all the forms in `zeros` are 0 and all in `ones` are 1."""
+
+    zeros: tuple[int, ...]
+    ones: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Flip:
+    """A cell is wrong if one of the `matchers` fires and the `form`, if there is one, is 1."""
+
+    form: int | None
+    matchers: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class MatcherPlan:
+    """Forms are masks of syndrome bits. `flips` has the cases for each cell."""
+
+    matchers: tuple[Matcher, ...]
+    flips: tuple[tuple[Flip, ...], ...]
+
+    @property
+    def forms(self) -> list[int]:
+        tested = {form for matcher in self.matchers for form in (*matcher.zeros, *matcher.ones)}
+        return sorted(tested | {flip.form for flips in self.flips for flip in flips if flip.form is not None})
+
+
+def parity_checks(code: Code) -> BitMatrix:
+    """`code.matrix()`: from the cells to the syndrome."""
+    return BitMatrix.from_rows(map(to_int, pack(code.matrix().reshape(code.check_bits, -1))), code.errors.cells)
+
+
+@lru_cache(maxsize=4)
+def plan_matchers(code: Code) -> MatcherPlan:
+    checks, listed = parity_checks(code), windows(code.errors)
+    if not code.errors.takes_subsets:
+        return _comparators(checks, listed)
+    pool: list[int] = []
+    matchers: list[Matcher] = []
+    for start in range(0, len(listed), _BATCH):
+        if start and start % (8 * _BATCH) == 0:
+            log.info("planned %d of %d matchers", start, len(listed))
+        matchers += _cover(checks, listed[start : start + _BATCH], pool)
+    return MatcherPlan(tuple(matchers), _flips(checks, listed, pool))
+
+
+def _comparators(checks: BitMatrix, errors: Sequence[Window]) -> MatcherPlan:
+    """A listed pattern's subsets are not errors, so each error has its whole syndrome compared."""
+    bits = [1 << k for k in range(checks.height)]
+    matchers = []
+    holders: list[list[int]] = [[] for _ in range(checks.width)]
+    for index, error in enumerate(errors):
+        syndrome = checks(sum(1 << cell for cell in error))
+        matchers.append(Matcher(tuple(b for b in bits if not syndrome & b), tuple(b for b in bits if syndrome & b)))
+        for cell in error:
+            holders[cell].append(index)
+    return MatcherPlan(tuple(matchers), tuple((Flip(None, tuple(indices)),) for indices in holders))
+
+
+def _dual_basis(columns: Sequence[int], bits: int) -> tuple[list[int], list[int]]:
+    """For independent columns: a form for each that is 1 on it alone, and a basis of the forms that vanish on all."""
+    span = Span(columns)
+    images = [span.reduce(1 << bit) for bit in range(bits)]
+    spelling = BitMatrix(tuple(used for _, used in images), len(columns)).rows
+    return list(spelling), [form for form in BitMatrix(tuple(rest for rest, _ in images), bits).rows if form]
+
+
+def _candidates(checks: BitMatrix, batch: Sequence[Window]) -> Iterator[int]:
+    bits = checks.height
+    if bits <= _EXHAUSTIVE_BITS:
+        yield from range(1, 1 << bits)
+        return
+    units = [1 << bit for bit in range(bits)]
+    for weight in (1, 2, 3) if bits <= 32 else (1,):
+        yield from map(sum, combinations(units, weight))
+    rng = random.Random(0)
+    for index in range(len(batch)):
+        # The window alone makes sure of a cover. Forms that also vanish on other windows make it small.
+        for sample in range(_SAMPLES_PER_WINDOW):
+            span = Span(checks.columns[cell] for cell in batch[index])
+            nearby = sorted(range(len(batch)), key=lambda other: abs(other - index) * (1 + 4 * rng.random()))
+            for cell in (cell for other in nearby for cell in batch[other]) if sample else ():
+                if len(span) >= bits - sample:
+                    break
+                span.add(checks.columns[cell])
+            for forms in _dual_basis(span.members, bits):
+                yield from forms
+
+
+def _values(checks: BitMatrix, forms: Sequence[int]) -> np.ndarray:
+    """`values[f, c]` is form f of the column of cell c."""
+    return unpack(checks.transpose().apply(to_words(forms, checks.height)), checks.width).astype(bool)
+
+
+def _cover(checks: BitMatrix, batch: Sequence[Window], pool: list[int]) -> list[Matcher]:
+    """The windows' matchers. `pool` gains their forms, and forms that spell out each cell of each window."""
+    forms = list(dict.fromkeys([*pool, *_candidates(checks, batch)]))
+    values = _values(checks, forms)
+    # In sixths of a LUT: a gate takes in three more bits, and even a free form has a wire.
+    costs = np.array([4 + 2 * (form.bit_count() - 1) for form in forms])
+    costs[: len(pool)] = 1
+
+    # `adds[w, f]` says that form f vanishes on window w, and is not yet known to follow from those taken for it.
+    adds = np.zeros((len(batch), len(forms)), bool)
+    spelling = []
+    for index, window in enumerate(batch):
+        seen = values[:, window]
+        weights = seen.sum(axis=1)
+        adds[index] = weights == 0
+        spelling.append({cell: np.flatnonzero((weights == 1) & seen[:, k]) for k, cell in enumerate(window)})
+    gains = adds.sum(axis=0)
+    for useful in (indices for cells in spelling for indices in cells.values()):
+        gains[useful] += 1
+
+    zeros = [Span() for _ in batch]
+    known = len(pool)
+    while gains.any():
+        best = int(np.argmax(gains / costs))
+        served = np.flatnonzero(adds[:, best])
+        if implied := [index for index in served if not zeros[index].reduce(forms[best])[0]]:
+            adds[implied, best] = False
+            gains[best] -= len(implied)
+            continue
+        pool += [forms[best]] * (best >= known)
+        for index in served:
+            zeros[index].add(forms[best])
+            if len(zeros[index]) + len(batch[index]) == checks.height:
+                gains -= adds[index]
+                adds[index] = False
+        seen_by = values[best].tolist()
+        for window, unspelt in zip(batch, spelling):
+            cells = [cell for cell in window if seen_by[cell]]
+            if len(cells) == 1 and cells[0] in unspelt:
+                gains[unspelt.pop(cells[0])] -= 1
+    return [Matcher(tuple(span.members)) for span in zeros]
+
+
+def _flips(checks: BitMatrix, listed: Sequence[Window], pool: Sequence[int]) -> tuple[tuple[Flip, ...], ...]:
+    """For each cell, few forms that between them spell it out in all its windows."""
+    values = _values(checks, pool)
+    options: list[dict[int, list[int]]] = [{} for _ in range(checks.width)]
+    for index, window in enumerate(listed):
+        single = np.flatnonzero(values[:, window].sum(axis=1) == 1)
+        for cell in window:
+            options[cell][index] = single[values[single, cell]][:_BATCH].tolist()
+    flips = []
+    for open_windows in options:
+        cases = []
+        while open_windows:
+            [(best, _)] = Counter(form for forms in open_windows.values() for form in forms).most_common(1)
+            cases.append(Flip(pool[best], tuple(index for index, forms in open_windows.items() if best in forms)))
+            open_windows = {index: forms for index, forms in open_windows.items() if best not in forms}
+        flips.append(tuple(cases))
+    return tuple(flips)

@@ -1,7 +1,9 @@
 """From a report to the bits that must flip in each beat."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import product
+from operator import xor
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
@@ -32,7 +34,7 @@ class ErrorMask:
 
     def build(self, m: Module, clusters: Sequence[Value], origin: Sequence[Value]) -> Value:
         beats = self.beats
-        mask = None
+        masks = []
         for index, cluster in enumerate(clusters):
             name = f"cluster{index}_" if len(clusters) > 1 else ""
             cells = dict(zip(self.report.footprint, delay(m, cluster.pattern, 2, f"{name}pattern")))
@@ -40,8 +42,8 @@ class ErrorMask:
                 offset = self.report.positions(cluster)[axis] - origin[axis]
                 offset = delay(m, offset, 1 + stage, f"{name}offset{axis}")
                 cells = self._place(m, cells, axis, offset, f"{name}axis{axis}")
-            bits = Cat(cells.get(cell, Const(0, 1)) for cell in product(*map(range, beats.box)))
-            mask = bits if mask is None else mask ^ bits
+            masks.append(Cat(cells.get(cell, Const(0, 1)) for cell in product(*map(range, beats.box))))
+        mask = reduce(xor, masks)
         if self.report.errors.wrap and beats.edge_cells < beats.full_cells:
             # A pattern that wraps would also run on into the padding.
             last_origin = (beats.counts[beats.split] - 1) * beats.box[beats.split]

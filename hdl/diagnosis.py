@@ -40,7 +40,7 @@ class Diagnosis(Block):
         # The intake and the syndrome unit before the locator; a clock to finish and one to free the slot after it.
         overhead = 1 + self.unit.latency + 2
 
-        options = []
+        options: list[tuple[float, int, int, int]] = []
         for engines in range(1, _MOST_ENGINES + 1):
             budget = engines * len(beats) - overhead
             circuit = _circuit(code, budget)

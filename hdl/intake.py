@@ -79,7 +79,7 @@ class FrameIntake(Intake):
         if self._blanked:
             hits = {b: register(m, place.is_at(beats.origin(b)), f"at_beat{b}") for b in self._blanked}
             owners = [tuple(b for b, bits in self._blanked.items() if bit in bits) for bit in range(len(data))]
-            kept = {}
+            kept: dict[int, Value] = {}
             for index, group in enumerate(dict.fromkeys(owners)):
                 bits = [bit for bit, owner in enumerate(owners) if owner == group]
                 zero = Cat(hits[beat] for beat in group).any()

@@ -75,7 +75,7 @@ def plan_xors(matrix: BitMatrix, share: bool = True) -> XorPlan:
                 uses[index, list(ones(row >> left & (1 << _BLOCK) - 1))] = True
             while share and (shared := _best_shared(uses, np.array([levels[term] for term in terms]))):
                 users = uses[:, shared].all(axis=1)
-                uses[np.ix_(users, shared)] = False
+                uses[:, shared] &= ~users[:, None]
                 uses = np.column_stack([uses, users])
                 terms.append(gate([terms[index] for index in shared]))
             for row, used in zip(rows, uses):

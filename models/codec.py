@@ -55,7 +55,7 @@ class Codec:
         self.cells = code.errors.cells
         octets = code.columns.view(np.uint8)
         rows = (octets[None, :, row // 8] >> row % 8 & 1 for row in range(code.checks.bits))
-        self._rows = np.concatenate([pack(row) for row in rows])
+        self._rows = np.concatenate([pack(row.astype(np.uint8, copy=False)) for row in rows])
         self._offset = to_words([code.offset], code.checks.bits)
         family_bits = sum(layer.bits for layer in code.construction.layers)
         self._family_part = BitMatrix.selecting(range(family_bits), code.checks.bits)

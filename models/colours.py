@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .error_model import ErrorModel
-from .gf2 import BitMatrix, dependency, to_int
+from .gf2 import BitMatrix, to_int
 from .layers import Layer
 from .shapes import along, subtract
 
@@ -44,7 +44,7 @@ class Colours:
 
     def of(self, cells: Sequence[NDArray[np.int64]]) -> NDArray[np.int64]:
         """The colours of cells given as one array of coordinates for each axis."""
-        colour, last = np.int64(0), cells[-1]
+        colour, last = np.zeros((), np.int64), cells[-1]
         for values, period, skew in zip(cells[:-1], self.periods, self.skews):
             colour, last = colour * period + values % period, last - values // period * skew
         return np.asarray(colour * self.periods[-1] + last % self.periods[-1])
@@ -112,7 +112,7 @@ def _colour_columns(layer: Layer, colours: Colours) -> list[int]:
 def _placed_colours(colours: Colours, cells: Sequence[Sequence[int]]) -> NDArray[np.int64]:
     """The colours under `cells` for each colour of their place."""
     places = np.indices(colours.periods).reshape(len(colours.periods), -1, 1)
-    return colours.of(list(places + np.array(cells).T[:, None, :]))
+    return np.ascontiguousarray(colours.of(list(places + np.array(cells).T[:, None, :])))
 
 
 def _separates_patterns(layer: Layer, errors: ErrorModel, colours: Colours) -> bool:
@@ -124,14 +124,14 @@ def _separates_patterns(layer: Layer, errors: ErrorModel, colours: Colours) -> b
 
 
 def _separates_shapes(layer: Layer, errors: ErrorModel, colours: Colours) -> bool:
+    from .kernels import unions_are_independent
+
     # If the differences within a shape have distinct colours, a set of colours is one pattern at one colour.
     differences = {subtract(a, b) for shape in errors.shapes for a in shape for b in shape}
     if len(np.unique(colours.of(list(np.array(list(differences)).T)))) < len(differences):
         return False
-    columns = _colour_columns(layer, colours)
-    under = [_placed_colours(colours, shape).tolist() for shape in errors.shapes]
-    return not any(
-        dependency([columns[colour] for colour in {*first[0], *placement}])
-        for first, second in combinations_with_replacement(under, 2)
-        for placement in second
+    columns = layer.grid(colours.periods).reshape(colours.count, -1)
+    under = [_placed_colours(colours, shape) for shape in errors.shapes]
+    return all(
+        unions_are_independent(columns, first[0], second) for first, second in combinations_with_replacement(under, 2)
     )

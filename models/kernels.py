@@ -70,6 +70,26 @@ def dependent_pairs(
 
 
 @compiled
+def unions_are_independent(columns: Words, fixed: Indices, others: Indices) -> bool:
+    """Whether the columns in `fixed` together with those in any one row of `others` are, counting each once."""
+    total = len(fixed) + others.shape[1]
+    basis = np.zeros((total, columns.shape[1]), np.uint64)
+    pivot_words, pivots = np.zeros(total, np.int64), np.zeros(total, np.uint64)
+    is_fixed = np.zeros(len(columns), np.bool_)
+    for row in range(-1, len(others)):
+        size = 0 if row < 0 else len(fixed)
+        for index in fixed if row < 0 else others[row]:
+            if not is_fixed[index]:
+                is_fixed[index] = row < 0
+                for w in range(columns.shape[1]):
+                    basis[size, w] = columns[index, w]
+                if not extend_basis(basis, pivot_words, pivots, size):
+                    return False
+                size += 1
+    return True
+
+
+@compiled
 def parities(frames: Words, rows: Words, out: Words) -> None:
     """Bit r of `out[f]` becomes the parity of the bits that frame f and row r share."""
     for f in range(len(frames)):

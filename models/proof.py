@@ -91,7 +91,7 @@ def _digest(syndromes: Words) -> Words:
 
 def prove_by_colours(checks: Layer, errors: ErrorModel, colours: Colours) -> str:
     """With an identifier, only one pattern at two places of one colour can still collide."""
-    offsets = colours.offsets(*_offset_range(errors, [0] * errors.axes))
+    offsets = colours.offsets(*_offset_range(errors, [n - 1 for n in errors.array]))
     # A move and its opposite are the same pair of places; on a torus they are listed as two forward moves.
     leading = offsets[np.arange(len(offsets)), (offsets != 0).argmax(axis=1)]
     offsets = offsets[leading > 0]
@@ -127,7 +127,7 @@ def _compare_moved_patterns(checks: Layer, errors: ErrorModel, offsets: Offsets)
 def prove_by_ranks(checks: Layer, errors: ErrorModel) -> str:
     """The columns under any two placements are independent. One test serves every pair at the same offset."""
     tester = _RankTester(checks, errors, _rank_steps(checks, errors))
-    low, high = _offset_range(errors, _overhang(errors))
+    low, high = _offset_range(errors, offset_reach(errors))
     spans = [b - a + 1 for a, b in zip(low, high)]
     tests = 0
     for first, second in combinations_with_replacement(errors.shapes, 2):
@@ -142,20 +142,19 @@ def prove_by_ranks(checks: Layer, errors: ErrorModel) -> str:
     return f"the columns under two clusters are independent in all {tests:,} relative placements"
 
 
-def _overhang(errors: ErrorModel) -> list[int]:
-    """How much further apart than two cells two placements can be. Boxes need never leave the array."""
-    return [1 - b if errors.kind == "box" else b - 1 for b in errors.extent]
+def offset_reach(errors: ErrorModel) -> list[int]:
+    """How far apart two placements that both touch the array can be. Boxes need never leave it."""
+    return [n - b if errors.kind == "box" else n + b - 2 for n, b in zip(errors.array, errors.extent)]
 
 
-def _offset_range(errors: ErrorModel, overhang: Sequence[int]) -> tuple[list[int], list[int]]:
+def _offset_range(errors: ErrorModel, reach: Sequence[int]) -> tuple[list[int], list[int]]:
     if errors.wrap:
         return [0] * errors.axes, [n - 1 for n in errors.array]
-    high = [n - 1 + extra for n, extra in zip(errors.array, overhang)]
-    return [-reach for reach in high], high
+    return [-distance for distance in reach], list(reach)
 
 
 def _rank_steps(checks: Layer, errors: ErrorModel) -> int:
-    offsets = prod(b - a + 1 for a, b in zip(*_offset_range(errors, _overhang(errors))))
+    offsets = prod(b - a + 1 for a, b in zip(*_offset_range(errors, offset_reach(errors))))
     cells = sum(map(len, errors.shapes))
     return offsets * prod(checks.phases) * (cells**2 * word_count(checks.bits) + 16 * cells)
 

@@ -1,0 +1,64 @@
+"""An error model in the form that the compiled searches take, and what the searches share."""
+
+import random
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
+from os import cpu_count
+from typing import TypeVar
+
+import numpy as np
+
+from ...colours import uses_table
+from ...construction import Request
+from ...shapes import subtract
+
+# (modulus, weights) for each layer
+Layers = list[tuple[int, tuple[int, ...]]]
+
+# The compiled searches hold a remainder, and room to shift it, in one word.
+WORD_BITS = 62
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def total_bits(layers: Layers) -> int:
+    return sum(modulus.bit_length() - 1 for modulus, _ in layers)
+
+
+class Problem:
+    """Group k is `cells[starts[k] : starts[k + 1]]`: a pattern if `by_table`, and otherwise a whole shape."""
+
+    def __init__(self, request: Request) -> None:
+        errors = self.errors = request.errors
+        self.seed, self.effort = request.seed, request.effort
+        self.by_table = uses_table(errors)
+        groups = errors.patterns if self.by_table else errors.shapes
+        self.cells = np.array([cell for group in groups for cell in group], np.int64)
+        self.starts = np.cumsum([0, *map(len, groups)])
+        # Any subset of this many cells is a pattern, so their columns are independent in every layer.
+        self.free_cells = max(map(len, groups)) if errors.takes_subsets else 1
+        moves = {subtract(a, b) for group in groups for a in group for b in group if errors.takes_subsets}
+        self.differences = np.array(sorted(moves), np.int64).reshape(-1, errors.axes)
+
+    def rng(self, *task: object) -> random.Random:
+        """Each task has its own stream, so that the order in which cores finish cannot matter."""
+        return random.Random(repr((self.seed, *task)))
+
+
+def first_success(attempt: Callable[[Task], Result | None], tasks: Iterable[Task]) -> Result | None:
+    """The result of the earliest task that has one. All cores work ahead, which cannot change the answer."""
+    workers = cpu_count() or 1
+    waiting = iter(tasks)
+    with ThreadPoolExecutor(workers) as pool:
+        running: list[Future[Result | None]] = [pool.submit(attempt, task) for task in islice(waiting, 4 * workers)]
+        try:
+            while running:
+                if (result := running.pop(0).result()) is not None:
+                    return result
+                running += [pool.submit(attempt, task) for task in islice(waiting, 1)]
+        finally:
+            for future in running:
+                future.cancel()
+    return None

@@ -1,0 +1,76 @@
+"""The last resort, for awkward tori and for shapes nearly as large as the array: pile up layers, then prune."""
+
+import random
+from contextlib import suppress
+from math import lcm
+
+from ... import limits
+from ...bounds import lower_bound
+from ...exceptions import CollisionError, UnsupportedError
+from ...layers import Layer
+from ...polynomials import cyclic_factors, divide, multiply
+from ...proof import prove
+from ...trapping import trapping_locator
+from .problem import Layers, Problem, total_bits
+
+_MOST_CELLS = 1 << 16
+_LONGEST_PERIOD = 1024
+_LARGEST_LAYER = 160
+_CELLS_PER_EFFORT = 1 << 11
+_MOST_ROUNDS = 8
+
+
+def search_stacked(problem: Problem, most_bits: int) -> Layers | None:
+    errors = problem.errors
+    if errors.cells > _MOST_CELLS:
+        return None
+    rounds = problem.effort * max(1, min(_MOST_ROUNDS, _CELLS_PER_EFFORT // errors.cells))
+    build = _on_torus if errors.wrap else _one_large_layer
+    codes = filter(None, (build(problem, problem.rng("stacked", index)) for index in range(rounds)))
+    return min((code for code in codes if total_bits(code) <= most_bits), key=total_bits, default=None)
+
+
+def _works(problem: Problem, layers: Layers) -> bool:
+    with suppress(CollisionError, UnsupportedError):
+        built = tuple(Layer.power(*layer) for layer in layers)
+        return bool(built and prove(built, problem.errors) and trapping_locator(built, problem.errors))
+    return False
+
+
+def _one_large_layer(problem: Problem, rng: random.Random) -> Layers | None:
+    errors = problem.errors
+    least = lower_bound(errors)
+    for bits in range(least, min(errors.cells, least + 64)):
+        layers = [(1 << bits | rng.getrandbits(bits) | 1, (*(rng.getrandbits(32) for _ in errors.array[1:]), 1))]
+        if _works(problem, layers):
+            return layers
+    return None
+
+
+def _on_torus(problem: Problem, rng: random.Random) -> Layers | None:
+    """Columns repeat around the torus only if each modulus divides x^period + 1 for a period that suits it."""
+    array = problem.errors.array
+    periods = [period for period in (lcm(*array), *array) if 1 < period <= _LONGEST_PERIOD]
+    layers: Layers = []
+    factors: list[tuple[int, int]] = []
+    while not _works(problem, layers):
+        if not periods or total_bits(layers) > limits.SYNDROME_BITS // 2 or len(layers) > 24:
+            return None
+        period = rng.choice(periods)
+        modulus = 1
+        for factor in rng.sample(cyclic_factors(period), len(cyclic_factors(period))):
+            if modulus.bit_length() < _LARGEST_LAYER:
+                modulus = multiply(modulus, factor)
+                factors.append((len(layers), factor))
+        layers.append((modulus, tuple(lcm(period, n) // n * rng.randrange(n) % period for n in array)))
+
+    rng.shuffle(factors)
+    needed = set()
+    for index, factor in sorted(factors, key=lambda entry: -entry[1].bit_length()):
+        if (index, factor) not in needed:
+            trial = [*layers[:index], (divide(layers[index][0], factor)[0], layers[index][1]), *layers[index + 1 :]]
+            if _works(problem, [layer for layer in trial if layer[0] > 1]):
+                layers = trial
+            else:
+                needed.add((index, factor))
+    return [layer for layer in layers if layer[0] > 1]

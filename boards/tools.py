@@ -13,6 +13,8 @@ from ..models.exceptions import InputError
 log = logging.getLogger(__name__)
 
 _USUAL_START_SECONDS = 4
+# Each bitstream packer comes in the wheel of its placer.
+_PACKERS = {"icepack": "nextpnr-ice40", "ecppack": "nextpnr-ecp5"}
 
 
 class ToolError(Exception):
@@ -20,7 +22,7 @@ class ToolError(Exception):
 
 
 def _package(tool: str) -> str:
-    return "yowasp_" + tool.replace("-", "_")
+    return "yowasp_" + _PACKERS.get(tool, tool).replace("-", "_")
 
 
 def require_tool(tool: str) -> None:

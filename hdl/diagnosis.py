@@ -17,7 +17,8 @@ _MOST_ENGINES = 16
 _MOST_LUTS = 20_000
 
 
-def _circuit(code: Code, budget: int) -> LocatorCircuit:
+def locator_circuit(code: Code, budget: int) -> LocatorCircuit:
+    """The family's circuit, with the check of any guard bits behind it."""
     circuit = build_locator(code.locator, budget)
     if code.guard is None:
         return circuit
@@ -35,7 +36,7 @@ class Diagnosis(Block):
 
     def __init__(self, code: Code, beats: Beats) -> None:
         self.code = code
-        first = _circuit(code, len(beats))
+        first = locator_circuit(code, len(beats))
         self.unit = SyndromeUnit(code.layers, beats, first.view, code.offset)
         # The intake and the syndrome unit before the locator; a clock to finish and one to free the slot after it.
         overhead = 1 + self.unit.latency + 2
@@ -43,13 +44,16 @@ class Diagnosis(Block):
         options: list[tuple[float, int, int, int]] = []
         for engines in range(1, _MOST_ENGINES + 1):
             budget = engines * len(beats) - overhead
-            circuit = _circuit(code, budget)
+            circuit = locator_circuit(code, budget)
             if options and engines * circuit.luts > _MOST_LUTS:
                 continue
             clocks = max(len(beats), (circuit.latency + overhead) / engines)
             options.append((clocks, engines * circuit.luts, engines, budget))
+            # More copies of a circuit that searches would never reach line rate, so the usual frames decide.
+            if circuit.early_latency is not None and circuit.early_latency <= budget:
+                break
         self.clocks_per_frame, _, self.engines, self._budget = min(options)
-        self.locator = _circuit(code, self._budget)
+        self.locator = locator_circuit(code, self._budget)
         self.turnaround = self.locator.latency + overhead
         self.latency = self.turnaround - 1
 
@@ -88,7 +92,7 @@ class Diagnosis(Block):
         noted = delay(m, slots.starts, wait, "noted", reset=True)
         done, results = [], []
         for index in range(self.engines):
-            locator = _circuit(self.code, self._budget)
+            locator = locator_circuit(self.code, self._budget)
             m.submodules["locator" if self.engines == 1 else f"locator{index}"] = locator
             m.d.comb += [locator.start.eq(slots.starts[index]), locator.syndrome.eq(unit.result)]
             dirty, misframed = (Signal(name=f"slot{index}_{flag}", reset_less=True) for flag in ("dirty", "misframed"))

@@ -1,18 +1,16 @@
 """Everything that `generate` writes for the streaming cores."""
 
 import logging
-from pathlib import Path
 from typing import Any
 
 from ..models.code import Code
-from ..models.code_file import dumps, load
-from ..models.exceptions import InputError
+from ..models.code_file import dumps
 from ..models.files import PathLike
 from ..models.specs import format_sides
 from .datasheet import datasheet, rate_text
 from .decoder import Decoder
 from .encoder import Encoder
-from .folder import CODE_FILE, DATASHEET_FILE, MANIFEST_FILE, Manifest, require_match, write_folder
+from .folder import CODE_FILE, DATASHEET_FILE, Manifest, write_folder
 from .names import require_identifier
 from .plain_bench import plain_bench
 from .streams import with_axis_ports
@@ -75,13 +73,3 @@ def export(code: Code, folder: PathLike, name: str, **options: Any) -> dict[str,
     rates = {module: code.errors.cells / core.clocks_per_frame for module, core in named.items()}
     write_folder(folder, Manifest("stream", name, code.fingerprint, rates, options), files | bench)
     return {module: f"{rate_text(core)}; latency {core.latency:,} clocks" for module, core in named.items()}
-
-
-def load_stream_cores(folder: Path, manifest: Manifest) -> dict[str, Any]:
-    """The cores that a folder was written from."""
-    code = load(folder / CODE_FILE)
-    require_match(folder, manifest, code.fingerprint)
-    try:
-        return stream_cores(code, **manifest.options)
-    except TypeError as error:
-        raise InputError(f"{folder / MANIFEST_FILE} is damaged: {error}. Run `clusterecc generate` again") from None

@@ -2,11 +2,12 @@
 
 import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from ..models.code_file import load
 from ..models.exceptions import InputError
 from ..models.files import PathLike, read_text, write_text
 from .names import require_identifier
@@ -17,6 +18,8 @@ DATASHEET_FILE = "datasheet.md"
 
 _FORMAT = "clusterecc-cores"
 _VERSION = 1
+
+Built = TypeVar("Built")
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,16 @@ def require_match(folder: Path, manifest: Manifest, fingerprint: str) -> None:
         raise InputError(
             f"{folder / CODE_FILE} is not the code that the Verilog was generated from. Run `clusterecc generate` again"
         )
+
+
+def rebuild(folder: Path, manifest: Manifest, build: Callable[..., Built]) -> Built:
+    """The components that a folder was written from: `build` is called with its code and its options."""
+    code = load(folder / CODE_FILE)
+    require_match(folder, manifest, code.fingerprint)
+    try:
+        return build(code, **manifest.options)
+    except TypeError as error:
+        raise InputError(f"{folder / MANIFEST_FILE} is damaged: {error}. Generate the folder again") from None
 
 
 def write_folder(folder: PathLike, manifest: Manifest, files: Mapping[str, str]) -> None:

@@ -3,11 +3,11 @@
 from functools import cached_property
 
 import numpy as np
-from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal
+from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ..models.beats import Beats
-from ..models.code import Code
+from ..models.code import BlockCode
 from .intake import Intake
 from .logic import (
     Block,
@@ -30,7 +30,7 @@ from .streams import FLAGS
 class PayloadMap:
     """Which bits of each beat carry payload. Beats with the same such bits are of one *kind*."""
 
-    def __init__(self, code: Code, beats: Beats) -> None:
+    def __init__(self, code: BlockCode, beats: Beats) -> None:
         self.beats, self.width = beats, beats.width
         self.bits = 8 * code.payload_bytes
         self.words = -(-self.bits // self.width)
@@ -53,6 +53,23 @@ class PayloadMap:
     def shift_bits(self) -> int:
         """The mask of the bits that are ever set in a beat's offset within a payload word."""
         return int(np.bitwise_or.reduce(self._before[self._after > self._before] % self.width))
+
+    def kind_flags(self, m: Module, place: Odometer) -> list[Value]:
+        """For each kind, whether the beat at which `place` stood a clock ago is of it."""
+        beats = self.beats
+        hits = {beat: place.is_at(beats.origin(beat)) for beat in self.irregular}
+        hits = {beat: register(m, hit, f"at_beat{beat}") for beat, hit in hits.items()}
+        at_edge = register(m, place.at_end[beats.split], "at_edge")
+        is_plain = ~any_of(hits.values())
+        flags = []
+        for kind in self.kinds:
+            sources = [hits[beat] for beat, bits in self.irregular.items() if bits == kind]
+            sizes = [size for size in (beats.full_cells, beats.edge_cells) if kind == tuple(range(size))]
+            if sizes:
+                edge = [] if len(sizes) == 2 else [at_edge if sizes[0] == beats.edge_cells else ~at_edge]
+                sources.append(all_of([is_plain, *edge]))
+            flags.append(any_of(sources))
+        return flags
 
     def beat_with(self, bit: int) -> int:
         """The beat that carries a payload bit, or the number of beats if there is no such bit."""
@@ -99,18 +116,7 @@ class PayloadSchedule(Block):
         ahead = Module()
         m.submodules.ahead = EnableInserter(moves)(ahead)
         place = Odometer(ahead, "beat", Const(1, 1), beats.counts, beats.box)
-        hits = {beat: place.is_at(beats.origin(beat)) for beat in payload.irregular}
-        hits = {beat: register(ahead, hit, f"at_beat{beat}") for beat, hit in hits.items()}
-        at_edge = register(ahead, place.at_end[beats.split], "at_edge")
-        is_plain = ~any_of(hits.values())
-        flags = []
-        for kind in payload.kinds:
-            sources = [hits[beat] for beat, bits in payload.irregular.items() if bits == kind]
-            sizes = [size for size in (beats.full_cells, beats.edge_cells) if kind == tuple(range(size))]
-            if sizes:
-                edge = [] if len(sizes) == 2 else [at_edge if sizes[0] == beats.edge_cells else ~at_edge]
-                sources.append(all_of([is_plain, *edge]))
-            flags.append(any_of(sources))
+        flags = payload.kind_flags(ahead, place)
         kinds = register(ahead, Cat(flags), "kind")
         size = register(ahead, constant_select(flags, list(map(len, payload.kinds)), len(self.fill)), "size")
         ends = delay(ahead, place.ends, 2, "beat_end")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import bounds
-from .codec import Bits, Codec
+from .codec import Bits, Codec, FrameCodec
 from .construction import Construction
 from .error_lists import error_count
+from .error_model import ErrorModel
 from .exceptions import Cell, InputError
 from .gf2 import BitMatrix, Span, to_int
 from .guard import Guard
@@ -31,7 +33,62 @@ class Decoded(NamedTuple):
     status: NDArray[np.uint8]
 
 
-class Code:
+class BlockCode(ABC):
+    """What a single codeword and a page of them share: frames, with data cells and check cells."""
+
+    errors: ErrorModel
+    array: tuple[int, ...]
+    family: str
+    check_indices: NDArray[np.int64]
+    check_bits: int
+    data_bits: int
+
+    @property
+    @abstractmethod
+    def definition(self) -> dict[str, Any]: ...
+
+    @cached_property
+    @abstractmethod
+    def codec(self) -> FrameCodec: ...
+
+    @property
+    def check_cells(self) -> list[Cell]:
+        return list(zip(*(axis.tolist() for axis in np.unravel_index(self.check_indices, self.array))))
+
+    @property
+    def payload_bytes(self) -> int:
+        return self.data_bits // 8
+
+    @property
+    def frame_bytes(self) -> int:
+        return -(-self.errors.cells // 8)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(json.dumps(self.definition, sort_keys=True).encode()).hexdigest()[:16]
+
+    def encode(self, data: ArrayLike) -> Bits:
+        """Frames, shaped (..., *array), for data bits shaped (..., data_bits)."""
+        bits, batch = _as_bits(data, (self.data_bits,), "data")
+        return self.codec.encode_bits(bits).reshape(*batch, *self.array)
+
+    def decode(self, frames: ArrayLike) -> Decoded:
+        """Correct frames shaped (..., *array). An uncorrectable one passes unchanged."""
+        bits, batch = _as_bits(frames, self.array, "frames")
+        data, corrected, status = self.codec.decode_bits(bits)
+        shaped = data.reshape(*batch, self.data_bits), corrected.reshape(*batch, *self.array)
+        return Decoded(*shaped, status.reshape(batch))
+
+    def encode_bytes(self, payloads: bytes) -> bytes:
+        """Frames of `frame_bytes` for payloads of `payload_bytes`. The last payload is padded with zeros."""
+        return self.codec.encode_bytes(payloads)
+
+    def decode_bytes(self, frames: bytes) -> tuple[bytes, NDArray[np.uint8]]:
+        """The payloads of whole frames, and a `Status` for each."""
+        return self.codec.decode_bytes(frames)
+
+
+class Code(BlockCode):
     """A code whose promise has been proven. Get one from `design` or `load`."""
 
     def __init__(self, construction: Construction, guard: Guard | None = None, inversion: int = 0) -> None:
@@ -64,18 +121,6 @@ class Code:
         return f"<Code {self.family} {format_sides(self.array)} {self.errors}, {self.check_bits} check bits>"
 
     @property
-    def check_cells(self) -> list[Cell]:
-        return list(zip(*(axis.tolist() for axis in np.unravel_index(self.check_indices, self.array))))
-
-    @property
-    def payload_bytes(self) -> int:
-        return self.data_bits // 8
-
-    @property
-    def frame_bytes(self) -> int:
-        return -(-self.errors.cells // 8)
-
-    @property
     def lower_bound(self) -> int:
         return bounds.lower_bound(self.errors)
 
@@ -99,10 +144,6 @@ class Code:
         }
         definition |= {"guard": self.guard.parameters} if self.guard else {}
         return definition | ({"inversion": hex(self.inversion)} if self.inversion else {})
-
-    @cached_property
-    def fingerprint(self) -> str:
-        return hashlib.sha256(json.dumps(self.definition, sort_keys=True).encode()).hexdigest()[:16]
 
     def info(self) -> dict[str, Any]:
         return self.definition | {
@@ -136,26 +177,6 @@ class Code:
     @cached_property
     def codec(self) -> Codec:
         return Codec(self)
-
-    def encode(self, data: ArrayLike) -> Bits:
-        """Frames, shaped (..., *array), for data bits shaped (..., data_bits)."""
-        bits, batch = _as_bits(data, (self.data_bits,), "data")
-        return self.codec.encode_bits(bits).reshape(*batch, *self.array)
-
-    def decode(self, frames: ArrayLike) -> Decoded:
-        """Correct frames shaped (..., *array). An uncorrectable one passes unchanged."""
-        bits, batch = _as_bits(frames, self.array, "frames")
-        data, corrected, status = self.codec.decode_bits(bits)
-        shaped = data.reshape(*batch, self.data_bits), corrected.reshape(*batch, *self.array)
-        return Decoded(*shaped, status.reshape(batch))
-
-    def encode_bytes(self, payloads: bytes) -> bytes:
-        """Frames of `frame_bytes` for payloads of `payload_bytes`. The last payload is padded with zeros."""
-        return self.codec.encode_bytes(payloads)
-
-    def decode_bytes(self, frames: bytes) -> tuple[bytes, NDArray[np.uint8]]:
-        """The payloads of whole frames, and a `Status` for each."""
-        return self.codec.decode_bytes(frames)
 
 
 def _as_bits(values: ArrayLike, shape: tuple[int, ...], what: str) -> tuple[Bits, tuple[int, ...]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from .exceptions import InputError
 from .gf2 import BitMatrix, Words, to_words, word_count
 
 if TYPE_CHECKING:
-    from .code import Code
+    from .code import BlockCode, Code
 
 Bits = NDArray[np.uint8]
 
@@ -49,61 +50,28 @@ def _widen(octets: Bits, bits: int) -> Words:
     return words
 
 
-class Codec:
-    def __init__(self, code: Code) -> None:
-        self.code = code
-        self.cells = code.errors.cells
-        octets = code.columns.view(np.uint8)
-        rows = (octets[None, :, row // 8] >> row % 8 & 1 for row in range(code.checks.bits))
-        self._rows = np.concatenate([pack(row.astype(np.uint8, copy=False)) for row in rows])
-        self._offset = to_words([code.offset], code.checks.bits)
-        family_bits = sum(layer.bits for layer in code.construction.layers)
-        self._family_part = BitMatrix.selecting(range(family_bits), code.checks.bits)
+class FrameCodec(ABC):
+    """Moves data into and out of frames. A subclass computes the check bits and corrects."""
+
+    def __init__(self, code: BlockCode, bit_order: str) -> None:
+        self.code, self.cells, self._bit_order = code, code.errors.cells, bit_order
         # The data cells are the runs between check cells.
         self._run_cells = np.concatenate([[0], code.check_indices + 1])
         self._run_lengths = np.concatenate([code.check_indices, [self.cells]]) - self._run_cells
         self._run_bits = self._run_cells - np.arange(len(self._run_cells))
 
-    def syndromes(self, frames: Words) -> Words:
-        """Zero for codewords."""
-        from .kernels import parities
+    @abstractmethod
+    def correct(self, frames: Words) -> NDArray[np.uint8]: ...
 
-        syndromes = np.zeros((len(frames), self._offset.shape[1]), np.uint64)
-        parities(frames, self._rows, syndromes)
-        return syndromes ^ self._offset
+    @abstractmethod
+    def encode(self, data: Words) -> Words: ...
 
-    def error_syndromes(self, errors: CellRows) -> Words:
-        columns = self.code.columns[errors]
-        columns[errors == NO_CELL] = 0
-        return np.asarray(np.bitwise_xor.reduce(columns, axis=1))
-
-    def diagnose(self, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
-        """The error that each syndrome calls for, and the status."""
-        model = self.code.errors
-        errors = np.full((len(syndromes), model.heaviest * model.count), NO_CELL, np.int64)
-        status = np.where(syndromes.any(axis=1), Status.UNCORRECTABLE, Status.CLEAN).astype(np.uint8)
-        family_part = self._family_part.apply(syndromes)
-        if len(suspects := np.flatnonzero(family_part.any(axis=1))):
-            located = self.code.locator.locate(family_part[suspects])
-            # The locator has not seen the guard bits.
-            explained = (self.error_syndromes(located) == syndromes[suspects]).all(axis=1)
-            errors[suspects[explained]] = located[explained]
-            status[suspects[explained]] = Status.CORRECTED
-        return errors, status
-
-    def correct(self, frames: Words) -> NDArray[np.uint8]:
-        """Correct the frames in place and return their status."""
-        errors, status = self.diagnose(self.syndromes(frames))
-        flip(frames, errors)
-        return status
-
-    def encode(self, data: Words) -> Words:
+    def spread(self, data: Words) -> Words:
+        """Frames whose check cells are zero."""
         from .kernels import copy_runs
 
         frames = np.zeros((len(data), word_count(self.cells)), np.uint64)
         copy_runs(data, frames, self._run_bits, self._run_cells, self._run_lengths)
-        check_bits = unpack(self.code.check_columns.inverse.apply(self.syndromes(frames)), self.code.check_bits)
-        flip(frames, np.where(check_bits, self.code.check_indices, NO_CELL))
         return frames
 
     def extract(self, frames: Words) -> Words:
@@ -153,10 +121,62 @@ class Codec:
         return self.code.payload_bytes
 
     def _in_cell_order(self, octets: bytes) -> bytes:
-        return bytes(octets).translate(_REVERSED_BYTES) if self.code.construction.bit_order == "msb" else octets
+        return bytes(octets).translate(_REVERSED_BYTES) if self._bit_order == "msb" else octets
 
     def _from_bytes(self, octets: bytes, size: int, bits: int) -> Words:
         return _widen(np.frombuffer(self._in_cell_order(octets), np.uint8).reshape(-1, size), bits)
 
     def _to_bytes(self, words: Words, size: int) -> bytes:
         return self._in_cell_order(words.view(np.uint8)[:, :size].tobytes())
+
+
+class Codec(FrameCodec):
+    code: Code
+
+    def __init__(self, code: Code) -> None:
+        super().__init__(code, code.construction.bit_order)
+        octets = code.columns.view(np.uint8)
+        rows = (octets[None, :, row // 8] >> row % 8 & 1 for row in range(code.checks.bits))
+        self._rows = np.concatenate([pack(row.astype(np.uint8, copy=False)) for row in rows])
+        self._offset = to_words([code.offset], code.checks.bits)
+        family_bits = sum(layer.bits for layer in code.construction.layers)
+        self._family_part = BitMatrix.selecting(range(family_bits), code.checks.bits)
+
+    def syndromes(self, frames: Words) -> Words:
+        """Zero for codewords."""
+        from .kernels import parities
+
+        syndromes = np.zeros((len(frames), self._offset.shape[1]), np.uint64)
+        parities(frames, self._rows, syndromes)
+        return syndromes ^ self._offset
+
+    def error_syndromes(self, errors: CellRows) -> Words:
+        columns = self.code.columns[errors]
+        columns[errors == NO_CELL] = 0
+        return np.asarray(np.bitwise_xor.reduce(columns, axis=1))
+
+    def diagnose(self, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
+        """The error that each syndrome calls for, and the status."""
+        model = self.code.errors
+        errors = np.full((len(syndromes), model.heaviest * model.count), NO_CELL, np.int64)
+        status = np.where(syndromes.any(axis=1), Status.UNCORRECTABLE, Status.CLEAN).astype(np.uint8)
+        family_part = self._family_part.apply(syndromes)
+        if len(suspects := np.flatnonzero(family_part.any(axis=1))):
+            located = self.code.locator.locate(family_part[suspects])
+            # The locator has not seen the guard bits.
+            explained = (self.error_syndromes(located) == syndromes[suspects]).all(axis=1)
+            errors[suspects[explained]] = located[explained]
+            status[suspects[explained]] = Status.CORRECTED
+        return errors, status
+
+    def correct(self, frames: Words) -> NDArray[np.uint8]:
+        """Correct the frames in place and return their status."""
+        errors, status = self.diagnose(self.syndromes(frames))
+        flip(frames, errors)
+        return status
+
+    def encode(self, data: Words) -> Words:
+        frames = self.spread(data)
+        check_bits = unpack(self.code.check_columns.inverse.apply(self.syndromes(frames)), self.code.check_bits)
+        flip(frames, np.where(check_bits, self.code.check_indices, NO_CELL))
+        return frames

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .beats import Beats, dense_beats, to_bits
-from .code import Code
+from .code import BlockCode
 from .codec import Bits
 
 FRAMING = 4
@@ -29,7 +29,7 @@ class Passage(NamedTuple):
 
 
 class StreamModel:
-    def __init__(self, code: Code, width: int, io: str) -> None:
+    def __init__(self, code: BlockCode, width: int, io: str) -> None:
         self.code, self.width, self.io = code, width, io
         self.beats = Beats(code.array, width)
         self._payload_bits = 8 * code.payload_bytes

@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"a code file already fixes the code, so --{flag} has no place. Give one or the other")
     code = load(args.code) if args.code else designed(args)
     if args.code and args.invert:
-        code = inverted(code)
+        code = inverted(code) if isinstance(code, Code) else code.inverted()
 
     if not isinstance(code, Code):
         from ...hdl.page.export import export_page

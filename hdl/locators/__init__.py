@@ -54,6 +54,8 @@ class LocatorCircuit(Block):
     """
 
     latency: int
+    # For a circuit that finishes early: the clocks for a clean frame or a single cluster.
+    early_latency: int | None = None
     # An estimate, by which the decoder weighs more copies against a faster circuit.
     luts: int
     # A phrase for the datasheet.

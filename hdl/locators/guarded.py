@@ -25,6 +25,8 @@ class Guarded(LocatorCircuit):
         self._digits = max(field.width for name, field in report.cluster if name != "pattern")
         self._tail = 2 + any_latency(self._bits, pairs=True)
         self.latency = inner.latency + self._digits * (report.errors.axes + 1) + self._bits + self._tail
+        if inner.early_latency is not None:
+            self.early_latency = inner.early_latency + self.latency - inner.latency
         self.luts = inner.luts + report.errors.count * (self._bits**2 // 2 + 6 * self._bits + 30)
         self.description = f"{inner.description}, then a check of the guard bits"
         super().__init__(BitMatrix.block_diagonal([inner.view, guard.layer.shift(report.margin)]), report)

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ...hdl.export import load_stream_cores
-from ...hdl.folder import Manifest
+from ...hdl.export import stream_cores
+from ...hdl.folder import Manifest, rebuild
 from ..cosim import Job
 from ..scenarios import stream_script
 
@@ -15,5 +15,5 @@ def jobs(folder: Path, manifest: Manifest, seed: int) -> list[Job]:
             stream_script(core, role == "encoder", seed),
             f"{manifest.name}_{role}",
         )
-        for role, core in load_stream_cores(folder, manifest).items()
+        for role, core in rebuild(folder, manifest, stream_cores).items()
     ]

@@ -8,12 +8,11 @@ from ...models.code import Code
 from ...models.code_file import dumps
 from ...models.files import PathLike
 from ..export import banner
-from ..folder import CODE_FILE, DATASHEET_FILE, Manifest, write_folder
+from ..folder import CODE_FILE, DATASHEET_FILE, Manifest, rebuild, write_folder
 from ..names import require_identifier
 from ..verilog import to_verilog
 from .cores import WordCore, WordDecoder, WordEncoder
 from .datasheet import datasheet, timing_text
-from .rebuilding import rebuild
 
 log = logging.getLogger(__name__)
 

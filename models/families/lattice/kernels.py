@@ -8,6 +8,7 @@ import numpy as np
 from ...gf2 import Words
 from ...kernels import ONE, ZERO, Indices, compiled, extend_basis
 
+_LARGE_PRIME = 2**31 - 1
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -82,38 +83,32 @@ def _colour(cells: Indices, index: int, weights: Indices, period: int) -> int:
 
 
 @compiled
-def colourings(period: int, units: Indices, differences: Indices, most: int, seed: int) -> Indices:
-    """Weights that give all `differences` distinct colours: every one if they are few, else a sample."""
-    axes = len(units)
-    state = np.full(1, seed, np.uint64)
-    space = 1
-    for axis in range(axes - 1):
-        space = min(space * (period // units[axis]), 16 * most + 1)
-    found = np.ones((most, axes), np.int64)
-    seen = np.full(period, -1, np.int64)
+def extend_colourings(
+    period: int, known: Indices, axis: int, unit: int, differences: Indices, seen: Indices, found: Indices
+) -> int:
+    """Give rows of `known` a weight on one more axis that keeps the colours of `differences` distinct.
+
+    Fills `found` in a scattered order, so that any part of it is a fair sample, and returns the number of rows.
+    """
+    choices = period // unit
+    space = len(known) * choices
     count = 0
-    for attempt in range(space if space <= 16 * most else most):
-        rest = attempt
-        for axis in range(axes - 1):
-            choices = period // units[axis]
-            found[count, axis] = units[axis] * (rest % choices if space <= 16 * most else _below(state, choices))
-            rest //= choices
+    for attempt in range(min(space, 16 * len(found))):
+        pick = attempt * _LARGE_PRIME % space
+        for k in range(known.shape[1]):
+            found[count, k] = known[pick // choices, k]
+        found[count, axis] = unit * (pick % choices)
         distinct = True
         for index in range(len(differences)):
             colour = _colour(differences, index, found[count], period)
-            if seen[colour] == attempt:
+            if seen[colour] == attempt + 1:
                 distinct = False
                 break
-            seen[colour] = attempt
+            seen[colour] = attempt + 1
         count += distinct
-        if count == most:
+        if count == len(found):
             break
-    # A search that runs out of steps should have seen a fair sample.
-    for index in range(count):
-        other = index + _below(state, count - index)
-        for axis in range(axes):
-            found[index, axis], found[other, axis] = found[other, axis], found[index, axis]
-    return found[:count].copy()
+    return count
 
 
 @compiled
@@ -153,7 +148,7 @@ def identifiers(
     """Pairs (modulus, weights), by index, under which every (pattern, colour) has its own nonzero syndrome."""
     groups, words = len(starts) - 1, tails.shape[1]
     all_columns = np.zeros((len(tails), period, words), np.uint64)
-    usable = np.zeros(len(tails), np.bool_)
+    usable = np.zeros(len(tails), np.int64)
     for g in range(len(tails)):
         usable[g] = _remainders(size, tails[g], all_columns[g])
     keys = np.zeros(_set_size(groups * period if by_table else 0), np.int64)
@@ -169,7 +164,7 @@ def identifiers(
             colours[index] = _colour(cells, index, weights[a], period)
         steps -= 4 * len(cells)
         for g in range(len(tails)):
-            columns, good = all_columns[g], usable[g]
+            columns, good = all_columns[g], usable[g] == 1
             if good and by_table:
                 stamp += 1
                 modulus = np.int64(tails[g, 0]) | (1 << size)
@@ -249,12 +244,16 @@ def locator(
     seed: int,
     weights: Indices,
 ) -> bool:
-    """Find `weights` under which none of the `moves` keeps a column and no pattern sums to zero."""
+    """Find `weights` under which none of the `moves` keeps a column and no pattern sums to zero.
+
+    Multiples of `strides`, unless those are zero, are tried before random multiples of `units`.
+    """
     order = (1 << bits) - 1
-    state = np.full(1, seed, np.uint64)
+    state = np.zeros(1, np.uint64)
+    state[0] = seed
     basis = np.zeros(len(cells), np.int64)
     for attempt in range(tries):
-        scale = 1 + attempt if attempt < min(64, order) and units.max() == 1 else 0
+        scale = 1 + attempt if attempt < min(64, order) and strides[-1] else 0
         for axis in range(len(weights)):
             random = units[axis] * _below(state, order // units[axis])
             weights[axis] = scale * strides[axis] % order if scale else random
@@ -319,7 +318,8 @@ def one_layer(
     Patterns are listed at every place. For shapes, one stays in the middle of a grid and another visits it all.
     """
     axes, groups = len(array), len(starts) - 1
-    state = np.full(1, seed, np.uint64)
+    state = np.zeros(1, np.uint64)
+    state[0] = seed
     sides, spans = array.copy(), array.copy()
     total = 1
     for axis in range(axes):

@@ -40,7 +40,8 @@ class Problem:
         # Any subset of this many cells is a pattern, so their columns are independent in every layer.
         self.free_cells = max(map(len, groups)) if errors.takes_subsets else 1
         moves = {subtract(a, b) for group in groups for a in group for b in group if errors.takes_subsets}
-        self.differences = np.array(sorted(moves), np.int64).reshape(-1, errors.axes)
+        # In a random order, two of one colour turn up soonest.
+        self.differences = np.array(self.rng().sample(sorted(moves), len(moves)), np.int64).reshape(-1, errors.axes)
 
     def rng(self, *task: object) -> random.Random:
         """Each task has its own stream, so that the order in which cores finish cannot matter."""

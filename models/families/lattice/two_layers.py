@@ -2,9 +2,10 @@
 
 import logging
 import random
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import accumulate, islice
 from math import gcd, prod
 
 import numpy as np
@@ -30,7 +31,7 @@ _USUAL_LONGEST_PERIOD = 255
 _LONGEST_PERIOD = 4095
 _MOST_SPLITS = 160
 _MODULI_PER_EFFORT = 192
-_WEIGHTS_PER_PERIOD = 1 << 15
+_WEIGHTS_PER_PERIOD = 1 << 12
 _IDENTIFIERS_PER_SPLIT = 24
 _LOCATOR_TRIES = 4000
 # A random identifier with more expected collisions than this is not worth looking for.
@@ -99,16 +100,21 @@ class TwoLayerSearch:
     def _colourings(self, period: int) -> NDArray[np.int64]:
         """Weights, ending in 1, under which the differences within a pattern have distinct colours."""
         if period not in self._weights:
-            units = np.array([period // gcd(period, n) if self.errors.wrap else 1 for n in self.errors.array])
-            seed = self.problem.rng("colourings", period).getrandbits(63)
-            most = _WEIGHTS_PER_PERIOD * self.problem.effort
-            self._weights[period] = kernels.colourings(period, units, self.problem.differences, most, seed)
+            errors, differences = self.errors, self.problem.differences
+            known = np.ones((1, errors.axes), np.int64)
+            for axis in reversed(range(errors.axes - 1)):
+                unit = period // gcd(period, errors.array[axis]) if errors.wrap else 1
+                settled = differences[~differences[:, :axis].any(axis=1)]
+                found = np.empty((_WEIGHTS_PER_PERIOD * self.problem.effort, errors.axes), np.int64)
+                seen = np.zeros(period, np.int64)
+                known = found[: kernels.extend_colourings(period, known, axis, unit, settled, seen, found)].copy()
+            self._weights[period] = known
         return self._weights[period]
 
     def _try_split(self, split: Split, steps: int) -> Layers | None:
         period, size, locator_bits = split
         problem, rng = self.problem, self.problem.rng(split)
-        moduli = _divisors(period, size, _MODULI_PER_EFFORT * problem.effort, rng)
+        moduli = _divisors(period, size, min(_MODULI_PER_EFFORT * problem.effort, 1 + steps // (200 * period)), rng)
         colourings = self._colourings(period)
         # The low terms are what x^size reduces to.
         tails = to_words((modulus ^ 1 << size for modulus in moduli), size + 1)
@@ -142,7 +148,7 @@ class TwoLayerSearch:
         order = (1 << bits) - 1
         units = np.array([order // gcd(order, n) if errors.wrap else 1 for n in errors.array])
         # Weights in the ratio of the raster's strides make every beat's step the same matrix, so they go first.
-        strides = np.array([prod(errors.array[k + 1 :]) for k in range(errors.axes)])
+        strides = np.array([0 if errors.wrap else prod(errors.array[k + 1 :]) for k in range(errors.axes)])
         modulus, weights = first_primitives(bits, 1)[0], np.zeros(errors.axes, np.int64)
         groups = problem.cells, problem.starts, problem.by_table
         tries = _LOCATOR_TRIES * problem.effort
@@ -181,19 +187,23 @@ def _degree_sums(period: int) -> int:
 
 
 def _divisors(period: int, size: int, most: int, rng: random.Random) -> list[int]:
-    """Random divisors of x^period + 1 of one degree; nearly all of them if they are few."""
-    factors = list(cyclic_factors(period))
-    found: dict[int, None] = {}
-    repeats = 0
-    while len(found) < most and repeats < 8 + len(found):
-        rng.shuffle(factors)
-        reachable = [1]
-        for factor in factors:
-            reachable.append(reachable[-1] | reachable[-1] << degree(factor))
+    """The divisors of x^period + 1 of one degree: all of them, or a random `most`."""
+    factors = Counter(cyclic_factors(period))
+    powers = [list(accumulate([1, *[factor] * times], multiply)) for factor, times in factors.items()]
+    # ways[k][d] counts the products of degree d of the first k factors, so that divisors can be numbered.
+    ways = [[1] + [0] * size]
+    for options in powers:
+        shifted = (([0] * degree(power) + ways[-1])[: size + 1] for power in options)
+        ways.append(list(map(sum, zip(*shifted))))
+    total = ways[-1][size]
+    divisors = []
+    for number in range(total) if total <= most else dict.fromkeys(rng.randrange(total) for _ in range(most)):
         divisor, left = 1, size
-        for factor, sums in zip(reversed(factors), reversed(reachable[:-1])):
-            if left >= degree(factor) and sums >> left - degree(factor) & 1:
-                divisor, left = multiply(divisor, factor), left - degree(factor)
-        repeats = repeats + 1 if divisor in found else 0
-        found[divisor] = None
-    return list(found)
+        for options, earlier in zip(reversed(powers), reversed(ways[:-1])):
+            for power in options:
+                if number < earlier[rest := left - degree(power)]:
+                    divisor, left = multiply(divisor, power) if power > 1 else divisor, rest
+                    break
+                number -= earlier[rest]
+        divisors.append(divisor)
+    return divisors

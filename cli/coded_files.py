@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from ..models import Code, load
+from ..models import Code, Page, load
 from ..models.files import refuse_overwriting
 
 
@@ -15,7 +15,7 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--raw", action="store_true", help="bare frames, with no length or fingerprint")
 
 
-def code_for_files(args: argparse.Namespace) -> Code:
+def code_for_files(args: argparse.Namespace) -> Code | Page:
     refuse_overwriting(args.target, args.code)
     return load(args.code)
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..models import Code
+from ..models import Code, Page
 from ..models.specs import format_sides
 from ..models.wording import chance
 
@@ -27,13 +27,33 @@ def _plain(value: Any) -> str:
     return json.dumps(value).replace('"', "") if isinstance(value, list | dict) else str(value)
 
 
-def print_code(code: Code, in_full: bool = False) -> None:
+def _error_fields(code: Code | Page, info: dict[str, Any]) -> list[tuple[str, str]]:
+    if isinstance(code, Code):
+        return [("errors", f"{code.errors} ({info['error_count']:,} distinct)")]
+    tiling, tile = code.tiling, code.tile
+    tiles = f"{tiling.count:,} of {format_sides(tiling.tile)}, in a grid of {format_sides(tiling.grid)}"
+    tiles += f", interleaved {format_sides(tiling.interleave)}" * (max(tiling.interleave) > 1)
+    tiles += f"; {tiling.count - len(code.members[0]):,} are cut short" * (len(code.kinds) > 1)
+    return [
+        ("tiles", tiles),
+        ("errors", f"{code.errors} in each tile; anywhere in the page, {code.cluster}"),
+        ("each tile", f"{tile.check_bits} check bits (lower bound {tile.lower_bound})"),
+    ]
+
+
+def _check_cells(code: Code | Page) -> str:
+    cells = code.check_cells if isinstance(code, Code) else code.tile.check_cells
+    listed = " ".join("(" + ",".join(map(str, cell)) + ")" for cell in cells)
+    return listed if isinstance(code, Code) else f"{listed} of each whole tile; --json lists the page's"
+
+
+def print_code(code: Code | Page, in_full: bool = False) -> None:
     info = code.info()
     bounds = f"counting {info['counting_bound']}, Reiger {info['reiger_bound']}"
     fields = [
         ("family", code.family),
         ("array", format_sides(code.array)),
-        ("errors", f"{code.errors} ({info['error_count']:,} distinct)"),
+        *_error_fields(code, info),
         ("check bits", f"{code.check_bits} (lower bound {info['lower_bound']}: {bounds})"),
         ("data bits", f"{code.data_bits:,} (rate {info['rate']:.4f}, payload {code.payload_bytes:,} bytes)"),
         ("miscorrection", f"{chance(code.miscorrection)} of random heavier errors; --guard-bits lowers it"),
@@ -45,6 +65,6 @@ def print_code(code: Code, in_full: bool = False) -> None:
             ("parameters", "; ".join(f"{key} {_plain(value)}" for key, value in parameters.items())),
             ("proof", info["proof"]),
             ("fingerprint", code.fingerprint),
-            ("check cells", " ".join("(" + ",".join(map(str, cell)) + ")" for cell in code.check_cells)),
+            ("check cells", _check_cells(code)),
         ]
     print_fields(fields)

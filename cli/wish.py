@@ -3,11 +3,13 @@
 import argparse
 from typing import Any
 
-from ..models import Code, InputError, design
+from ..models import Code, InputError, Page, design
+from ..models.code_file import single
 from ..models.families import family_class, family_names
 from ..models.files import PathLike
 
 _MODEL_FLAGS = ("array", "errors", "max_weight", "count", "wrap")
+_PAGE_FLAGS = ("tile", "interleave")
 _SEARCH_FLAGS = ("family", "guard_bits", "seed", "effort", "optimize", "data_bits", "invert")
 
 
@@ -27,6 +29,9 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
 
 def add_wish_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
     add_model_arguments(parser, required)
+    group = parser.add_argument_group("pages of many codewords")
+    group.add_argument("--tile", metavar="SIDES", help="cut the array into codewords, each correcting --errors")
+    group.add_argument("--interleave", metavar="SIDES", help="mesh the tiles: 2x2 turns box:2x2 into box:4x4")
     group = parser.add_argument_group("the choice of a code")
     group.add_argument("--family", help=f"auto (the default: fewest check bits), {', '.join(family_names())}")
     group.add_argument("--guard-bits", metavar="G", help="further checks that divide miscorrection by 2^G")
@@ -52,7 +57,7 @@ def _family_options() -> dict[str, dict[str, list[str]]]:
 
 def given_wish(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as the arguments of `design`."""
-    names = (*_MODEL_FLAGS, *_SEARCH_FLAGS, *_family_options())
+    names = (*_MODEL_FLAGS, *_PAGE_FLAGS, *_SEARCH_FLAGS, *_family_options())
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 
@@ -61,7 +66,11 @@ def wish_inputs(args: argparse.Namespace) -> list[PathLike]:
     return [value.partition("@")[2].strip() for value in given_wish(args).values() if "@" in str(value)]
 
 
-def designed(args: argparse.Namespace) -> Code:
+def designed(args: argparse.Namespace) -> Code | Page:
     if args.array is None or args.errors is None:
         raise InputError("name a code file, or give both --array and --errors")
     return design(**given_wish(args))
+
+
+def designed_single(args: argparse.Namespace) -> Code:
+    return single(designed(args))

@@ -7,12 +7,14 @@ from .code_file import load, save
 from .codec import Bits, Status
 from .designer import design
 from .exceptions import CollisionError, InputError
+from .page import Page
 
 __all__ = [
     "Code",
     "CollisionError",
     "Decoded",
     "InputError",
+    "Page",
     "Status",
     "decode",
     "design",
@@ -22,11 +24,11 @@ __all__ = [
 ]
 
 
-def encode(code: Code, data: ArrayLike) -> Bits:
+def encode(code: Code | Page, data: ArrayLike) -> Bits:
     """The same as `code.encode(data)`."""
     return code.encode(data)
 
 
-def decode(code: Code, frames: ArrayLike) -> Decoded:
+def decode(code: Code | Page, frames: ArrayLike) -> Decoded:
     """The same as `code.decode(frames)`."""
     return code.decode(frames)

@@ -3,34 +3,50 @@
 import json
 from typing import Any
 
-from .code import Code
+from .code import BlockCode, Code
 from .error_model import ErrorModel
 from .exceptions import CollisionError, InputError
 from .families import family_class
 from .files import PathLike, read_text, write_text
 from .guard import Guard
-from .specs import parse_integer
+from .page import Page
+from .specs import format_sides, parse_integer, parse_sides
+from .tiling import Tiling
 
 FORMAT = "clusterecc-code"
 VERSION = 1
 
 _REQUIRED = {"family": str, "array": list, "errors": str, "count": int, "wrap": bool, "parameters": dict}
-_OPTIONAL = {"format", "version", "max_weight", "guard", "inversion", "check_bits", "fingerprint"}
+_OPTIONAL = {"format", "version", "tile", "interleave", "max_weight", "guard", "inversion", "check_bits", "fingerprint"}
 _REMEDY = "Restore it from a copy, or design the code again with the same flags"
 
 
-def dumps(code: Code) -> str:
+def dumps(code: BlockCode) -> str:
     document = {"format": FORMAT, "version": VERSION, **code.definition}
     document |= {"check_bits": code.check_bits, "fingerprint": code.fingerprint}
     entries = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def save(code: Code, path: PathLike) -> None:
+def save(code: BlockCode, path: PathLike) -> None:
     write_text(path, dumps(code))
 
 
-def load(path: PathLike) -> Code:
+def single(code: Code | Page) -> Code:
+    """Refuses a page, for a use that takes one codeword."""
+    if isinstance(code, Page):
+        raise InputError(
+            "this takes a single codeword, not a page of tiles. "
+            f"Design the tile alone, with --array {format_sides(code.tile.array)} and no --tile or --interleave"
+        )
+    return code
+
+
+def load_single(path: PathLike) -> Code:
+    return single(load(path))
+
+
+def load(path: PathLike) -> Code | Page:
     """Read a code file and prove its promise again. It never searches."""
     text = read_text(path)
     try:
@@ -56,7 +72,11 @@ def load(path: PathLike) -> Code:
         raise InputError(f"{path} is damaged: a parameter has the wrong form ({error}). {_REMEDY}") from None
 
 
-def _from_document(document: dict[str, Any]) -> Code:
+def _mask(value: Any) -> int:
+    return parse_integer(value, "the inversion mask", low=0)
+
+
+def _from_document(document: dict[str, Any]) -> Code | Page:
     for key, kind in _REQUIRED.items():
         if not isinstance(document[key], kind):
             raise InputError(f"the entry {key!r} cannot be {document[key]!r}")
@@ -64,8 +84,10 @@ def _from_document(document: dict[str, Any]) -> Code:
         raise InputError(f"the entry {min(unknown)!r} is unknown")
     if "@" in document["errors"]:
         raise InputError("its error model refers to another file")
+    is_page = "tile" in document or "interleave" in document
+    tiling = Tiling.parse(document["array"], document["tile"], document["interleave"]) if is_page else None
     errors = ErrorModel.parse(
-        document["array"],
+        tiling.tile if tiling else document["array"],
         document["errors"],
         max_weight=document.get("max_weight"),
         count=document["count"],
@@ -73,7 +95,12 @@ def _from_document(document: dict[str, Any]) -> Code:
     )
     construction = family_class(document["family"])(errors, document["parameters"])
     guard = Guard.from_parameters(document["guard"], errors.axes) if "guard" in document else None
-    code = Code(construction, guard, parse_integer(document.get("inversion", 0), "the inversion mask", low=0))
+    code: Code | Page
+    if tiling:
+        masks = {parse_sides(size, "a tile"): _mask(mask) for size, mask in document.get("inversion", {}).items()}
+        code = Page(Code(construction, guard), tiling, masks)
+    else:
+        code = Code(construction, guard, _mask(document.get("inversion", 0)))
     for key in ("check_bits", "fingerprint"):
         if document.get(key, getattr(code, key)) != getattr(code, key):
             raise InputError(

@@ -23,6 +23,7 @@ from .codec import Status, flip
 from .error_lists import random_errors
 from .exceptions import InputError
 from .files import PathLike, atomic_output, open_input, refuse_overwriting
+from .page import Page
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +55,7 @@ class Outcome:
             self.counts[kind] += int(np.count_nonzero(status == kind))
 
 
-def encode_file(code: Code, source: PathLike, target: PathLike, *, raw: bool = False) -> int:
+def encode_file(code: Code | Page, source: PathLike, target: PathLike, *, raw: bool = False) -> int:
     """Returns the number of frames."""
     code.codec.require_payload()
     written = 0
@@ -65,8 +66,8 @@ def encode_file(code: Code, source: PathLike, target: PathLike, *, raw: bool = F
     return written // code.frame_bytes
 
 
-def inject_file(code: Code, source: PathLike, target: PathLike, *, seed: int = 0) -> int:
-    """Add one random error of the model to every frame. Returns the number of frames."""
+def inject_file(code: Code | Page, source: PathLike, target: PathLike, *, seed: int = 0) -> int:
+    """Add one random error of the model to every frame, or to every tile of a page. Returns the number of frames."""
     rng = np.random.default_rng(seed)
     count = 0
     with _opened(source, target) as (reader, writer):
@@ -77,13 +78,16 @@ def inject_file(code: Code, source: PathLike, target: PathLike, *, seed: int = 0
                     "It is truncated, or was not encoded with this code"
                 )
             frames = code.codec.frames_from_bytes(batch)
-            flip(frames, random_errors(code.errors, len(frames), rng))
+            if isinstance(code, Page):
+                code.codec.inject(frames, rng)
+            else:
+                flip(frames, random_errors(code.errors, len(frames), rng))
             writer.write(code.codec.frames_to_bytes(frames))
             count += len(frames)
     return count
 
 
-def decode_file(code: Code, source: PathLike, target: PathLike, *, raw: bool = False) -> Outcome:
+def decode_file(code: Code | Page, source: PathLike, target: PathLike, *, raw: bool = False) -> Outcome:
     """Write all that can be recovered. Only a file that is not this code's is refused."""
     code.codec.require_payload()
     outcome = Outcome()
@@ -128,7 +132,7 @@ def _batches(pieces: Iterable[bytes], unit: int) -> Iterator[bytes]:
         yield pending
 
 
-def _wrapped(code: Code, reader: BinaryIO) -> Iterator[bytes]:
+def _wrapped(code: Code | Page, reader: BinaryIO) -> Iterator[bytes]:
     if not reader.seekable():
         # The header needs the length, and a pipe tells it only at its end.
         with tempfile.TemporaryFile() as spool:
@@ -150,7 +154,7 @@ def _wrapped(code: Code, reader: BinaryIO) -> Iterator[bytes]:
     yield _CRC.pack(crc)
 
 
-def _payloads(code: Code, batches: Iterable[bytes], outcome: Outcome) -> Iterator[bytes]:
+def _payloads(code: Code | Page, batches: Iterable[bytes], outcome: Outcome) -> Iterator[bytes]:
     for batch in batches:
         whole = len(batch) - len(batch) % code.frame_bytes
         payloads, status = code.decode_bytes(batch[:whole])
@@ -175,7 +179,7 @@ def _header(octets: bytes) -> tuple[int, str, int] | None:
     return version, fingerprint.hex(), length
 
 
-def _read_length(code: Code, source: PathLike, stored: bytes, decoded: bytes, outcome: Outcome) -> int | None:
+def _read_length(code: Code | Page, source: PathLike, stored: bytes, decoded: bytes, outcome: Outcome) -> int | None:
     """The data's length, or None if the file is this code's but its header is beyond repair."""
     # Another code's header usually stands in the clear, and this code's decoder might spoil it.
     if header := _header(decoded) or _header(stored):
@@ -205,7 +209,7 @@ def _read_length(code: Code, source: PathLike, stored: bytes, decoded: bytes, ou
 
 
 def _unwrapped(
-    code: Code, source: PathLike, stored: bytes, payloads: Iterator[bytes], outcome: Outcome
+    code: Code | Page, source: PathLike, stored: bytes, payloads: Iterator[bytes], outcome: Outcome
 ) -> Iterator[bytes]:
     start = b""
     while len(start) < _HEADER_BYTES and (piece := next(payloads, None)) is not None:

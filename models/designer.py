@@ -4,19 +4,23 @@ import logging
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from math import prod
-from typing import Any
+from typing import Any, overload
 
 from . import limits
 from .bounds import lower_bound
 from .code import Code
 from .construction import Request
 from .error_model import ErrorModel
-from .exceptions import InputError
+from .exceptions import CollisionError, InputError
 from .families import family_class, family_names
 from .guard import design_guard
 from .inversion import inverted
+from .page import Page
 from .specs import SIDE_SEPARATOR, format_sides, parse_integer, parse_sides, split_list
+from .tile import with_pieces
+from .tiling import Tiling
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +28,14 @@ log = logging.getLogger(__name__)
 _FAVOURITES = ("lattice", "fire")
 
 
+@overload
+def design(
+    array: Any, errors: str, family: str = ..., *, tile: None = ..., interleave: None = ..., **flags: Any
+) -> Code: ...
+@overload
+def design(
+    array: Any, errors: str, family: str = ..., *, tile: Any = ..., interleave: Any = ..., **flags: Any
+) -> Code | Page: ...
 def design(
     array: Any,
     errors: str,
@@ -38,11 +50,14 @@ def design(
     optimize: str = "rate",
     data_bits: int | None = None,
     invert: bool = False,
+    tile: Any = None,
+    interleave: Any = None,
     **parameters: Any,
-) -> Code:
+) -> Code | Page:
     """A proven code for an array, such as "256x256" or (256, 256), and an error model, such as "box:3x3".
 
     The arguments are the flags of `clusterecc design`; `parameters` are the family's own.
+    With `tile` or `interleave` the result is a `Page`, each of whose tiles corrects the error model.
     The same arguments give the same code everywhere. Raises `InputError` if there is none to give.
 
     >>> code = design("16x16", "box:2x2", "fire")
@@ -62,13 +77,28 @@ def design(
     def model(sides: Any) -> ErrorModel:
         return ErrorModel.parse(sides, errors, max_weight=max_weight, count=count, wrap=wrap)
 
-    def design_for(sides: Any) -> Code:
-        request = Request(model(sides), parameters, seed, effort, optimize)
+    @cache
+    def codeword(errors: ErrorModel) -> Code:
+        request = Request(errors, parameters, seed, effort, optimize)
         _require_room(request.errors)
         code = _best_family(request) if family == "auto" else _design_in(family, request)
         if guard_bits:
             code = Code(code.construction, design_guard(code.construction, guard_bits, seed))
-        return inverted(code) if invert else code
+        return code
+
+    def design_for(sides: Any) -> Code | Page:
+        if tile is None and interleave is None:
+            return inverted(codeword(model(sides))) if invert else codeword(model(sides))
+        if wrap:
+            raise InputError("a page's tiles correct their parts of a cluster separately, so drop --wrap")
+        tiling = Tiling.parse(sides, tile, interleave)
+        try:
+            page = Page(codeword(with_pieces(model(tiling.tile))), tiling)
+        except CollisionError:
+            raise
+        except InputError as error:
+            raise InputError(f"{error}\nThe array meant here is one tile, so --tile sets its size") from error
+        return page.inverted() if invert else page
 
     sides = split_list(array, SIDE_SEPARATOR)
     open_axes = [axis for axis, side in enumerate(sides) if str(side).lower() == "n"]
@@ -134,8 +164,8 @@ def _smallest_carrying(
     sides: list[Any],
     axis: int,
     model: Callable[[Any], ErrorModel],
-    design_for: Callable[[Any], Code],
-) -> Code:
+    design_for: Callable[[Any], Code | Page],
+) -> Code | Page:
     """The code on the shortest array that carries `wanted` data bits."""
     fixed = list(parse_sides([1 if k == axis else side for k, side in enumerate(sides)], "the array"))
     slab = prod(fixed)

@@ -1,5 +1,6 @@
 import argparse
 
+from ...models import Page
 from ...models.container import inject_file
 from ...models.specs import parse_integer
 from ..coded_files import add_file_arguments, code_for_files, tell
@@ -12,5 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     seed = parse_integer(args.seed, "--seed", low=0)
-    frames = inject_file(code_for_files(args), args.source, args.target, seed=seed)
-    tell(args, f"wrote {args.target}: {frames:,} frames, each with an error")
+    code = code_for_files(args)
+    frames = inject_file(code, args.source, args.target, seed=seed)
+    tell(
+        args, f"wrote {args.target}: {frames:,} frames, each with an error" + " in every tile" * isinstance(code, Page)
+    )

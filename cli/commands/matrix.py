@@ -3,14 +3,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...models import InputError, load
+from ...models import InputError, Page, load
 from ...models.alist import alist_lines
 from ...models.files import atomic_output, refuse_overwriting
+from ...models.sparse_alist import sparse_alist_lines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("code", metavar="CODE", help="a code file")
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help="a .npy or .alist file")
+    parser.add_argument("--tile", action="store_true", help="for a page: the matrix of one whole tile")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -18,10 +20,14 @@ def run(args: argparse.Namespace) -> None:
     if suffix not in (".npy", ".alist"):
         raise InputError(f"cannot tell the format of {args.output}. End its name with .npy or .alist")
     refuse_overwriting(args.output, args.code)
-    matrix = load(args.code).matrix()
+    code = load(args.code)
+    if args.tile and isinstance(code, Page):
+        code = code.tile
     with atomic_output(args.output) as file:
         if suffix == ".npy":
-            np.save(file, matrix)
+            np.save(file, code.matrix())
+        elif isinstance(code, Page):
+            file.writelines(line.encode() for line in sparse_alist_lines(code.checks(), code.errors.cells))
         else:
-            file.writelines(line.encode() for line in alist_lines(matrix))
-    print(f"wrote {args.output}: {len(matrix)} checks on {matrix[0].size:,} cells")
+            file.writelines(line.encode() for line in alist_lines(code.matrix()))
+    print(f"wrote {args.output}: {code.check_bits:,} checks on {code.errors.cells:,} cells")

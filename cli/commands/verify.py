@@ -1,6 +1,6 @@
 import argparse
 
-from ...models import CollisionError, load
+from ...models import CollisionError, Page, load
 from ...models.specs import format_sides
 
 
@@ -14,5 +14,6 @@ def run(args: argparse.Namespace) -> int:
     except CollisionError as collision:
         print(f"FAIL: {collision}")
         return 1
-    print(f"proven: the code corrects {code.errors} on {format_sides(code.array)}; {code.proof}")
+    where = f"in each {format_sides(code.tile.array)} tile of" if isinstance(code, Page) else "on"
+    print(f"proven: the code corrects {code.errors} {where} {format_sides(code.array)}; {code.proof}")
     return 0

@@ -149,7 +149,7 @@ def _cover(checks: BitMatrix, batch: Sequence[Window], pool: list[int]) -> list[
     known = len(pool)
     while gains.any():
         best = int(np.argmax(gains / costs))
-        served = np.flatnonzero(adds[:, best])
+        served = np.flatnonzero(adds[:, best]).tolist()
         if implied := [index for index in served if not zeros[index].reduce(forms[best])[0]]:
             adds[implied, best] = False
             gains[best] -= len(implied)

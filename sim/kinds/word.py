@@ -20,7 +20,8 @@ _BEYOND_THE_MODEL = 400
 _RANDOM_WORDS = 100
 
 
-def _numbers(bits: Bits) -> list[int]:
+def as_numbers(bits: Bits) -> list[int]:
+    """Each word as an integer, its first cell lowest."""
     return [to_int(row) for row in pack(bits.reshape(len(bits), -1))]
 
 
@@ -28,7 +29,7 @@ def encoder_script(code: Code, pipeline: int, seed: int) -> WordScript:
     size = code.data_bits
     noise = np.random.default_rng(seed).integers(0, 2, (_RANDOM_WORDS, size))
     data = np.concatenate([np.zeros((1, size)), np.ones((1, size)), np.eye(size), noise]).astype(np.uint8)
-    return WordScript(pipeline, seed, {"data_i": _numbers(data)}, {"codeword_o": _numbers(code.encode(data))})
+    return WordScript(pipeline, seed, {"data_i": as_numbers(data)}, {"codeword_o": as_numbers(code.encode(data))})
 
 
 def decoder_script(code: Code, pipeline: int, seed: int) -> WordScript:
@@ -50,13 +51,13 @@ def decoder_script(code: Code, pipeline: int, seed: int) -> WordScript:
     decoded = code.decode(received.reshape(-1, *code.array))
     syndromes = (received ^ sent) @ code.matrix().reshape(code.check_bits, -1).T & 1
     outputs = {
-        "syndrome_o": _numbers(syndromes.astype(np.uint8)),
+        "syndrome_o": as_numbers(syndromes.astype(np.uint8)),
         "corrected_o": (decoded.status == Status.CORRECTED).tolist(),
         "uncorrectable_o": (decoded.status == Status.UNCORRECTABLE).tolist(),
-        "codeword_o": _numbers(decoded.frames),
-        "data_o": _numbers(decoded.data),
+        "codeword_o": as_numbers(decoded.frames),
+        "data_o": as_numbers(decoded.data),
     }
-    return WordScript(pipeline, seed, {"codeword_i": _numbers(received)}, outputs)
+    return WordScript(pipeline, seed, {"codeword_i": as_numbers(received)}, outputs)
 
 
 def jobs(folder: Path, manifest: Manifest, seed: int) -> list[Job]:

@@ -1,0 +1,5 @@
+"""A protected memory with a bus port."""
+
+from .protected_memory import ProtectedMemory
+
+__all__ = ["ProtectedMemory"]

@@ -1,0 +1,162 @@
+"""The protected memory: a bus port, the registers, the scrubber and the tile engine, in front of a RAM."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import Out
+
+from ...models.code import Code
+from ...models.exceptions import InputError
+from ..logic import Block, at_least, register, wire
+from .buses import BUSES
+from .engine import Task, TileEngine
+from .layout import Layout
+from .ram import BlockRam, memory_signature
+from .register_file import RegisterFile
+from .registers import OFFSETS, WORD_BYTES
+
+MEMORIES = ("block", "external")
+
+
+class ProtectedMemory(Block):
+    """A memory of `tiles` codewords behind the 32-bit port `bus`, which is "axi4-lite" or "wishbone".
+
+    Data starts at address 0, and the registers at `layout.register_base`. Reads are corrected and the correction is
+    stored; an access to an uncorrectable tile ends in a bus error and changes nothing. After reset the memory fills
+    itself with zeros; accesses to it wait until `ready`. `irq` is a level.
+
+    The cells are in block RAM, or with `memory="external"` behind the port `memory` (see `memory_signature`).
+    With block RAM and the engine idle, a read is answered `hit_latency` clocks after it is offered if its tile is in
+    the buffer, and after `miss_latency` if not.
+    """
+
+    hit_latency = 3
+
+    def __init__(self, code: Code, tiles: int, *, bus: str = "axi4-lite", memory: str = "block") -> None:
+        if not isinstance(bus, str) or bus not in BUSES:
+            raise InputError(f"--bus must be {' or '.join(BUSES)}, not {bus!r}")
+        if memory not in MEMORIES:
+            raise InputError(f"--memory must be {' or '.join(MEMORIES)}, not {memory!r}")
+        self.code, self.layout = code, Layout(code, tiles)
+        self.options = {"tiles": self.layout.tiles, "bus": bus, "memory": memory}
+        self._ram = BlockRam(self.layout) if memory == "block" else None
+        self._port = BUSES[bus](self.layout.address_bits)
+        self._engine = TileEngine(self.layout)
+        self.miss_latency = self.hit_latency + self._engine.miss_clocks
+        ports = {"bus": self._port.signature.members["bus"], "irq": Out(1), "ready": Out(1)}
+        super().__init__(ports | ({} if self._ram else {"memory": Out(memory_signature(self.layout))}))
+
+    @property
+    def ports(self) -> dict[str, Signal]:
+        """The ports by their names in the Verilog."""
+        sides = {self._port.prefix: self.bus} | ({} if self._ram else {"mem": self.memory})
+        named = {f"{prefix}_{n}": getattr(side, n) for prefix, side in sides.items() for n in side.signature.members}
+        return named | {"irq": self.irq, "ready": self.ready}
+
+    @property
+    def probes(self) -> dict[str, Signal]:
+        """The internal signals that benches watch, by their names in the Verilog."""
+        return {"current_tile": self._engine.current_tile}
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.port = port = self._port
+        m.submodules.engine = engine = self._engine
+        m.submodules.registers = registers = RegisterFile(self.layout.cells, len(port.request.address) - 1)
+        wiring.connect(m, wiring.flipped(self.bus), port.bus)
+        if self._ram:
+            m.submodules.ram = self._ram
+        wiring.connect(m, engine.memory, self._ram.port if self._ram else wiring.flipped(self.memory))
+        m.d.comb += [
+            engine.detect_only.eq(registers["CONTROL_DETECT_ONLY"]),
+            engine.injection.eq(registers["INJECT_PATTERN"]),
+            registers["STATUS_READY"].eq(engine.ready),
+            self.ready.eq(engine.ready),
+        ]
+        self._route(m, port.request, registers)
+        self._scrub(m, registers)
+        self._log(m, registers)
+        return m
+
+    def _route(self, m: Module, request: Any, registers: RegisterFile) -> None:
+        """One clock decodes the address. Then the engine or the register file answers."""
+        layout, engine = self.layout, self._engine
+        offset, is_register = request.address[:-1], request.address[-1]
+        is_clear, is_inject = (offset == OFFSETS[name] // WORD_BYTES for name in ("CLEAR", "INJECT"))
+        is_whole = request.strobes.all()
+        is_command = request.write & is_whole & (is_clear | is_inject) & ~at_least(request.data, layout.bytes)
+        is_in_memory = ~at_least(offset, layout.bytes // WORD_BYTES)
+        for_engine = register(m, Mux(is_register, is_command, is_in_memory), "for_engine")
+        for_registers = register(m, is_register & (is_whole | ~request.write), "for_registers")
+        is_decoded = register(m, request.valid & ~request.done, "is_decoded", reset=True)
+        task = Mux(is_register, Mux(is_clear, Task.CLEAR, Task.INJECT), Mux(request.write, Task.WRITE, Task.READ))
+        m.d.sync += engine.task.eq(task)
+        m.d.comb += [
+            engine.valid.eq(is_decoded & for_engine),
+            engine.tile.eq(Mux(is_register, request.data[2:], offset)[layout.word_index_bits :]),
+            engine.word.eq(offset),
+            engine.data.eq(request.data),
+            engine.strobes.eq(request.strobes),
+            # So that the next access sees the RAM, under the new settings.
+            engine.forget.eq(registers.valid & request.write),
+            registers.valid.eq(is_decoded & for_registers & ~for_engine),
+            registers.write.eq(request.write),
+            registers.address.eq(offset),
+            registers.data.eq(request.data),
+            request.done.eq(engine.done | (is_decoded & ~for_engine)),
+            request.error.eq(Mux(for_engine, engine.error, ~for_registers | registers.error)),
+            request.read_data.eq(Mux(for_engine, engine.read_data, registers.read_data)),
+        ]
+
+    def _scrub(self, m: Module, registers: RegisterFile) -> None:
+        """The scrubber rests for at least a clock after each tile, so a waiting access always goes next."""
+        engine, interval = self._engine, registers["SCRUB_INTERVAL"]
+        rested = Signal(len(interval), name="scrub_rested")
+        m.d.sync += rested.eq(Mux(engine.scrub | ~engine.ready, 0, rested + 1))
+        with m.If(~registers["CONTROL_SCRUB"]):
+            m.d.sync += rested.eq(0)
+        with m.Elif(engine.ready & (rested >= interval)):
+            m.d.sync += engine.scrub.eq(1)
+        is_last = engine.scrub_tile == self.layout.tiles - 1
+        with m.If(engine.scrubbed):
+            m.d.sync += [engine.scrub.eq(0), engine.scrub_tile.eq(Mux(is_last, 0, engine.scrub_tile + 1))]
+        m.d.sync += registers.event("SCRUB_PASSES").eq(engine.scrubbed & is_last)
+
+    def _log(self, m: Module, registers: RegisterFile) -> None:
+        layout, engine = self.layout, self._engine
+        causes = []
+        for name, pulse in (("CORRECTED", engine.corrected), ("UNCORRECTABLE", engine.uncorrectable)):
+            later = register(m, pulse, f"was_{name.lower()}", reset=True)
+            m.d.comb += [registers.event(field).eq(later) for field in (f"STATUS_{name}", f"{name}_COUNT")]
+            causes.append(registers[f"STATUS_{name}"] & registers[f"CONTROL_IRQ_{name}"])
+        m.d.sync += self.irq.eq(Cat(causes).any())
+
+        address = engine.current_tile.shift_left(layout.word_index_bits + 2)
+        pattern = registers["ERROR_PATTERN"]
+        with m.If(engine.corrected | engine.uncorrectable):
+            m.d.sync += [registers["ERROR_ADDRESS"].eq(address), pattern.eq(engine.pattern)]
+        with m.If(engine.uncorrectable):
+            m.d.sync += registers["BAD_ADDRESS"].eq(address)
+
+        rows = [pattern.word_select(row, layout.row_bits) for row in range(layout.rows)]
+        firsts = [_first([(bit, Const(column)) for column, bit in enumerate(row)]) for row in rows]
+        column_bits = (layout.row_bits - 1).bit_length()
+        places = [(hit, column | Const(row << column_bits)) for row, (hit, column) in enumerate(firsts)]
+        is_located, place = _first(places)
+        place = wire(m, Mux(is_located, place, 0), "error_place")
+        m.d.sync += [
+            registers["ERROR_POSITION_LOCATED"].eq(is_located),
+            registers["ERROR_POSITION_COLUMN"].eq(place[:column_bits]),
+            registers["ERROR_POSITION_ROW"].eq(place[column_bits:]),
+        ]
+
+
+def _first(candidates: Sequence[tuple[Value, Value]]) -> tuple[Value, Value]:
+    """Whether any flag is set, and the value beside the first that is, within the clock."""
+    if len(candidates) == 1:
+        return candidates[0]
+    half = 1 << (len(candidates) - 1).bit_length() - 1
+    (early, early_value), (late, late_value) = _first(candidates[:half]), _first(candidates[half:])
+    return early | late, Mux(early, early_value, late_value)

@@ -1,0 +1,1 @@
+"""The cocotb bench of the protected memory."""

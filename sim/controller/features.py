@@ -1,0 +1,217 @@
+"""One directed check for each feature. Each starts and ends with the scrubber off and the memory clean."""
+
+import cocotb
+from cocotb.triggers import RisingEdge
+
+from .masters import Access, Wishbone
+from .rig import Rig
+
+_MOST_COUNT = 0xFFFF
+_STREAMED_WORDS = 64
+
+
+async def initialisation(rig: Rig) -> None:
+    """Reset comes while a store is under way, if the controller has run before."""
+    script = rig.script
+    await rig.reset()
+    rig.require(int(rig.dut.ready.value), 0, "ready after reset")
+    if script.tiles * script.rows > 16:
+        await rig.expect(STATUS_READY=0)
+    await rig.access([Access(len(rig.data) - 4)])
+    rig.require(int(rig.dut.ready.value), 1, "ready after the first read")
+    await rig.expect(**{name: field[-1] for name, field in script.fields.items()} | {"STATUS_READY": 1})
+    await rig.put(CONTROL_SCRUB=0)
+    await rig.settle()
+    for tile in range(script.tiles):
+        rig.require(rig.ram.tile(tile), script.blank, f"tile {tile} after initialisation")
+
+
+async def _filled(rig: Rig) -> int:
+    tile = rig.rng.choice((0, rig.script.tiles - 1, rig.rng.randrange(rig.script.tiles)))
+    await rig.access([Access(address, rig.rng.getrandbits(32)) for address in rig.addresses(tile)])
+    return tile
+
+
+async def _inject(rig: Rig, tile: int, error: int) -> None:
+    await rig.put(INJECT_PATTERN=error, INJECT=rig.rng.choice(rig.addresses(tile)))
+    await rig.wait(1)
+
+
+async def _expect_log(rig: Rig, tile: int, error: int) -> None:
+    row, column = divmod((error & -error).bit_length() - 1, rig.script.row_bits) if error else (0, 0)
+    await rig.expect(ERROR_POSITION_ROW=row, ERROR_POSITION_COLUMN=column, ERROR_POSITION_LOCATED=int(error != 0))
+    await rig.expect(ERROR_ADDRESS=tile * rig.tile_bytes)
+    rig.require(await rig.get_pattern("ERROR_PATTERN"), error, "ERROR_PATTERN")
+
+
+async def _expect_irq(rig: Rig, level: int) -> None:
+    await rig.wait(2)
+    rig.require(int(rig.dut.irq.value), level, "irq")
+
+
+async def corrections(rig: Rig) -> None:
+    """Reads and partial writes both correct, log and repair."""
+    await rig.put(CORRECTED_COUNT=0)
+    for number, error in enumerate(rig.script.correctable[:6], 1):
+        tile = await _filled(rig)
+        await _inject(rig, tile, error)
+        rig.require_stored(tile, error)
+        address = rig.rng.choice(rig.addresses(tile))
+        await rig.access([Access(address) if number % 2 else Access(address, rig.rng.getrandbits(32), 0b0110)])
+        await _expect_log(rig, tile, error)
+        await rig.expect(CORRECTED_COUNT=number, STATUS_CORRECTED=1, STATUS_UNCORRECTABLE=0)
+        await rig.settle()
+        rig.require_stored(tile)
+    rig.require(await rig.get_pattern("INJECT_PATTERN"), error, "INJECT_PATTERN")
+    await rig.put(CONTROL_IRQ_UNCORRECTABLE=1, STATUS_UNCORRECTABLE=1)
+    await _expect_irq(rig, 0)
+    await rig.put(CONTROL_IRQ_CORRECTED=1)
+    await _expect_irq(rig, 1)
+    await rig.put(STATUS_CORRECTED=1)
+    await _expect_irq(rig, 0)
+
+
+async def _expect_refusals(rig: Rig, tile: int, error: int, **mode: int) -> None:
+    """Reads, partial writes and the scrubber all find the tile bad, and leave it as it is."""
+    address = rig.addresses(tile)[-1]
+    rig.bad[tile] = rig.codeword(tile) ^ error
+    await rig.put(UNCORRECTABLE_COUNT=0, CORRECTED_COUNT=0, CONTROL_IRQ_CORRECTED=1, STATUS_CORRECTED=1, **mode)
+    for access in (Access(address), Access(address, rig.rng.getrandbits(32), 0b0111), Access(address)):
+        await rig.access([access])
+    await rig.expect(UNCORRECTABLE_COUNT=3, STATUS_UNCORRECTABLE=1, BAD_ADDRESS=tile * rig.tile_bytes)
+    await _expect_irq(rig, 0)
+
+    async def is_found() -> bool:
+        return await rig.get("UNCORRECTABLE_COUNT") > 3
+
+    await rig.put(SCRUB_INTERVAL=0, CONTROL_SCRUB=1, **mode)
+    await rig.wait_for(is_found, "found the bad tile")
+    await rig.put(CONTROL_IRQ_UNCORRECTABLE=1, **mode)
+    await rig.settle()
+    await _expect_irq(rig, 1)
+    await rig.put(STATUS_UNCORRECTABLE=1)
+    await _expect_irq(rig, 0)
+    await rig.expect(CORRECTED_COUNT=0)
+    rig.require_stored(tile)
+
+
+async def bad_tiles(rig: Rig) -> None:
+    for error in rig.script.uncorrectable[:1]:
+        tile = await _filled(rig)
+        # Injections add up, and do not correct what is there.
+        await _inject(rig, tile, rig.script.correctable[0])
+        await _inject(rig, tile, rig.script.correctable[0] ^ error)
+        await _expect_refusals(rig, tile, error)
+        await _expect_log(rig, tile, 0)
+        await rig.clear(tile)
+        await rig.access([Access(address) for address in rig.addresses(tile)])
+        rig.require_stored(tile)
+
+
+async def detect_only(rig: Rig) -> None:
+    tile, error = await _filled(rig), rig.script.correctable[-1]
+    await rig.settle()
+    # The tile is still in the buffer, which writing a register must empty.
+    rig.ram.strike(tile, error)
+    await _expect_refusals(rig, tile, error, CONTROL_DETECT_ONLY=1)
+    await _expect_log(rig, tile, error)
+    await rig.put(CONTROL_DETECT_ONLY=0)
+    del rig.bad[tile]
+    await rig.access([Access(address) for address in rig.addresses(tile)])
+
+
+async def saturation(rig: Rig) -> None:
+    tile = await _filled(rig)
+    await rig.put(CORRECTED_COUNT=_MOST_COUNT - 1, UNCORRECTABLE_COUNT=_MOST_COUNT - 1)
+    for _ in range(3):
+        await _inject(rig, tile, rig.script.correctable[0])
+        await rig.put(CONTROL_DETECT_ONLY=1)
+        rig.require(await rig.run(Access(tile * rig.tile_bytes)), [None], "a read in detect-only mode")
+        await rig.put(CONTROL_DETECT_ONLY=0)
+        await rig.access([Access(tile * rig.tile_bytes)])
+        await rig.expect(CORRECTED_COUNT=_MOST_COUNT, UNCORRECTABLE_COUNT=_MOST_COUNT)
+    await rig.put(STATUS_CORRECTED=1, STATUS_UNCORRECTABLE=1)
+
+
+async def bus_errors(rig: Rig) -> None:
+    base, size = rig.script.register_base, len(rig.data)
+    at = {name: field[0] for name, field in rig.script.fields.items()}
+    tile = await _filled(rig)
+    refused = [Access(base + 0x7C), Access(base + 0x1FC, 1), Access(at["ERROR_ADDRESS"], 1)]
+    refused += [Access(at["CONTROL_SCRUB"], 0xF, 0b0001), Access(at["CLEAR"], tile * rig.tile_bytes, 0b0111)]
+    refused += [Access(at["CLEAR"], size), Access(at["INJECT"], 1 << 31)]
+    refused += [Access(size), Access(size, 1), Access(base - 4, 1)] * (size < base)
+    refused += [Access(base + base // 2)] * (base > 0x200)
+    for access in refused:
+        rig.require(await rig.run(access), [None], f"the answer to {access}")
+    await rig.expect(CONTROL_SCRUB=0)
+    rig.require_stored(tile)
+    if isinstance(rig.master, Wishbone):
+        for clocks in range(1, rig.script.miss_latency + 1):
+            await rig.put(SCRUB_INTERVAL=clocks)
+            await rig.master.give_up(tile * rig.tile_bytes, clocks)
+            await rig.expect(SCRUB_INTERVAL=clocks)
+
+
+async def scrubbing(rig: Rig) -> None:
+    """The scrubber repairs tiles that nothing reads, and rests as long as it is told to."""
+    tiles = sorted({0, rig.script.tiles // 2, rig.script.tiles - 1})
+    await rig.settle()
+    for tile in tiles:
+        rig.ram.strike(tile, rig.rng.choice(rig.script.correctable))
+
+    async def is_repaired() -> bool:
+        return await rig.get("CORRECTED_COUNT") == len(tiles) and await rig.get("SCRUB_PASSES") == _MOST_COUNT
+
+    await rig.put(CORRECTED_COUNT=0, SCRUB_PASSES=_MOST_COUNT - 1, SCRUB_INTERVAL=0, CONTROL_SCRUB=1)
+    await rig.wait_for(is_repaired, "repaired every tile")
+    await rig.settle()
+    for tile in tiles:
+        rig.require_stored(tile)
+    if rig.script.tiles > 1:
+        interval = 2 * rig.task_clocks
+        await rig.put(SCRUB_INTERVAL=interval)
+        await rig.settle()
+        moves, last = [], int(rig.dut.current_tile.value)
+        for clock in range(3 * (interval + rig.task_clocks)):
+            await RisingEdge(rig.dut.clk)
+            moves += [clock] * (last != (last := int(rig.dut.current_tile.value)))
+        keeps_pace = len(moves) > 1 and interval < moves[1] - moves[0] <= interval + rig.task_clocks
+        rig.require(keeps_pace, True, f"'scrubs at clocks {moves} keep the interval {interval}'")
+    await rig.put(CONTROL_SCRUB=0)
+    await rig.settle()
+
+
+async def timing(rig: Rig) -> str:
+    """Holds the read latencies to the datasheet's, and measures the rate of accesses to consecutive words."""
+
+    async def latency() -> int:
+        clocks = 0
+        while not rig.master.answering.value:
+            clocks += int(rig.master.asking.value) or clocks > 0
+            await RisingEdge(rig.dut.clk)
+        return clocks
+
+    await rig.put(CONTROL_SCRUB=0)
+    latencies = []
+    for what, wanted in (("miss", rig.script.miss_latency), ("hit", rig.script.hit_latency)):
+        await rig.settle()
+        watcher = cocotb.start_soon(latency())
+        await rig.access([Access(0)])
+        latencies.append(await watcher)
+        rig.require(latencies[-1], wanted, f"the latency of a {what}")
+
+    addresses = [4 * word % len(rig.data) for word in range(_STREAMED_WORDS)]
+    paces = []
+    for data in (None, 0x600DF00D):
+        await rig.put(CONTROL_SCRUB=0)
+        start = rig.clock
+        await rig.access([Access(address, data) for address in addresses])
+        paces.append((rig.clock - start) / len(addresses))
+    return (
+        f"read latency {latencies[1]} clocks from the buffer and {latencies[0]} from the RAM; "
+        f"consecutive words take {paces[0]:.1f} clocks to read and {paces[1]:.1f} to write"
+    )
+
+
+FEATURES = (corrections, bad_tiles, detect_only, saturation, bus_errors, scrubbing)

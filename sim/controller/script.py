@@ -1,0 +1,43 @@
+"""What the bench knows of a controller and its code, as plain integers. A tile's cell k is bit k."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ControllerScript:
+    bus: str
+    memory: str
+    seed: int
+    accesses: int
+    tiles: int
+    rows: int
+    row_bits: int
+    words: int
+    register_base: int
+    hit_latency: int
+    miss_latency: int
+    # For each field of the register map: its address, its lowest bit, its width and its value after reset.
+    fields: dict[str, tuple[int, int, int, int]]
+    # The model's codeword for zero, what each data bit adds to it, and the rows of its parity-check matrix.
+    blank: int
+    generator: list[int]
+    checks: list[int]
+    correctable: list[int]
+    # Empty for a perfect code.
+    uncorrectable: list[int]
+    # Whether any part of a correctable error is correctable too, and whether it stays so when moved by rows.
+    can_be_cut: bool
+    can_straddle: bool
+
+    @property
+    def cells(self) -> int:
+        return self.rows * self.row_bits
+
+    def encode(self, data: bytes | bytearray) -> int:
+        number, codeword = int.from_bytes(data, "little"), self.blank
+        for bit, cells in enumerate(self.generator):
+            codeword ^= cells * (number >> bit & 1)
+        return codeword
+
+    def is_codeword(self, cells: int) -> bool:
+        return not any(((cells ^ self.blank) & check).bit_count() & 1 for check in self.checks)

@@ -1,0 +1,63 @@
+"""The protected memory."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...hdl.controller import ProtectedMemory
+from ...hdl.controller.registers import REGISTERS, WORD_BITS
+from ...hdl.folder import Manifest, rebuild
+from ...models.codec import Status
+from ..cases import Cases
+from ..controller.script import ControllerScript
+from ..cosim import Job
+from .word import as_numbers
+
+ACCESSES = 2000
+
+_ERRORS = 2000
+
+
+def controller_script(core: ProtectedMemory, seed: int, accesses: int = ACCESSES) -> ControllerScript:
+    code, layout, rng = core.code, core.layout, np.random.default_rng(seed)
+    units = np.eye(1 + layout.words * WORD_BITS, code.data_bits, -1, np.uint8)
+    codewords = code.encode(units)
+    blank, *others = as_numbers(codewords)
+    cases = Cases(code, rng)
+    noise = rng.integers(0, 2, (_ERRORS, *code.array), np.uint8)
+    is_refused = code.decode(codewords[0] ^ noise).status == Status.UNCORRECTABLE
+    return ControllerScript(
+        bus=str(core.options["bus"]),
+        memory=str(core.options["memory"]),
+        seed=seed,
+        accesses=accesses,
+        tiles=layout.tiles,
+        rows=layout.rows,
+        row_bits=layout.row_bits,
+        words=layout.words,
+        register_base=layout.register_base,
+        hit_latency=core.hit_latency,
+        miss_latency=core.miss_latency,
+        fields={
+            register.full_name(field): (
+                layout.register_base + register.offset,
+                field.low,
+                field.bits or 32,
+                field.reset,
+            )
+            for register in REGISTERS
+            for field in register.fields
+        },
+        blank=blank,
+        generator=[codeword ^ blank for codeword in others],
+        checks=as_numbers(code.matrix()),
+        correctable=[sum(1 << cell for cell in error) for error in cases.anywhere(_ERRORS) + cases.corners()],
+        uncorrectable=[error for error, refused in zip(as_numbers(noise), is_refused) if refused],
+        can_be_cut=code.errors.takes_subsets,
+        can_straddle=code.errors.takes_subsets and code.errors.axes == 2 and not code.errors.wrap,
+    )
+
+
+def jobs(folder: Path, manifest: Manifest, seed: int, accesses: int = ACCESSES) -> list[Job]:
+    script = controller_script(rebuild(folder, manifest, ProtectedMemory), seed, accesses)
+    return [Job("clusterecc.sim.controller.bench", script, f"{manifest.name}_controller")]

@@ -2,5 +2,6 @@
 
 from .decoder import Decoder
 from .encoder import Encoder
+from .reporter import Locator
 
-__all__ = ["Decoder", "Encoder"]
+__all__ = ["Decoder", "Encoder", "Locator"]

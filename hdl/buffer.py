@@ -4,7 +4,9 @@ from amaranth.hdl import Module, Mux, Signal, Value, signed
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
+from .ecp5_ram import registered_ram, require_depth
 from .logic import Block, register
+from .odometer import shift_counter
 from .verilog import UNINITIALISED
 
 
@@ -28,9 +30,12 @@ class FrameBuffer(Block):
     # Beats that the writer may commit to before `room` shows the earlier ones.
     _IN_FLIGHT = 1
 
-    def __init__(self, width: int, wait: int) -> None:
+    def __init__(self, width: int, wait: int, ecp5_outreg: bool = False) -> None:
         self._limit = wait + 1
         self.depth = self._limit + self._IN_FLIGHT
+        self._ecp5_outreg = ecp5_outreg
+        if ecp5_outreg:
+            require_depth(self.depth)
         super().__init__(
             {
                 "room": Out(1),
@@ -49,6 +54,10 @@ class FrameBuffer(Block):
         freed = register(m, reads, "freed", reset=True)
         m.d.comb += self.room.eq(below(m, self._limit, self.depth, self.reserve, freed, "occupancy"))
         write_at, read_at = self._pointer(m, self.write, "write_at"), self._pointer(m, reads, "read_at")
+        if self._ecp5_outreg:
+            word = registered_ram(m, self.write, write_at, self.write_data, self.advance, read_at)
+            m.d.comb += self.read_data.eq(word)
+            return m
 
         # A word is never read in the clock that writes it, so synthesis need not add a bypass.
         attributes = {UNINITIALISED: 1, "no_rw_check": 1}
@@ -67,10 +76,15 @@ class FrameBuffer(Block):
         return m
 
     def _pointer(self, m: Module, step: Value, name: str) -> Signal:
+        if self._ecp5_outreg:
+            # Whole blocks are spent anyway, so the addresses may be used in any order.
+            return shift_counter(m, name, step, self.depth.bit_length())
         pointer = Signal(range(self.depth), name=name)
         # Counting up, the first value with all the set bits of the last address is the last address.
         last = self.depth - 1
-        wraps = 0 if self.depth.bit_count() == 1 else pointer.matches(f"{last:b}".replace("0", "-"))
         with m.If(step):
-            m.d.sync += pointer.eq(Mux(wraps, 0, pointer + 1))
+            m.d.sync += pointer.eq(pointer + 1)
+        if self.depth.bit_count() > 1:
+            with m.If(step & pointer.matches(f"{last:b}".replace("0", "-"))):
+                m.d.sync += pointer.eq(0)
         return pointer

@@ -91,8 +91,11 @@ class ErrorMask:
         groups = range(-(-(side + bias % group) // group))
         skipped = bias // group
         coarse = offset >> fine_bits - 1
-        begins = {g: coarse == g + skipped for g in (-1, *groups)}
-        begins = dict(zip(begins, register(m, Cat(begins.values()), f"{name}_begins_in")))
+        # The high bits are compared first, once for every eight groups.
+        octets = sorted({g + skipped >> 3 for g in (-1, *groups)})
+        in_octet = dict(zip(octets, register(m, Cat(coarse >> 3 == o for o in octets), f"{name}_in_octet")))
+        low = register(m, Cat(coarse, coarse[-1].replicate(3))[:3], f"{name}_coarse")
+        begins = {g: in_octet[g + skipped >> 3] & (low == (g + skipped) % 8) for g in (-1, *groups)}
         enables = register(m, Cat(begins[g] | begins[g - 1] for g in groups), f"{name}_groups")
         fine = register(m, Cat(offset, offset[-1].replicate(fine_bits))[:fine_bits], f"{name}_fine")
         placed = []

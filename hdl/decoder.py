@@ -24,9 +24,10 @@ class Decoder(StreamCore):
     A beat has `data` of `width` bits, bit 0 being the earliest cell, and `last`; payload beats of whole bytes have
     `keep` too. Every output beat has the frame's flags `corrected`, `uncorrectable` and `framing`.
     An early `last` is padded with zeros, and a missing one ends the frame by count; both set `framing`.
+    `ecp5_outreg` builds the buffer from ECP5 block RAMs with their output registers, which is faster there.
     """
 
-    def __init__(self, code: Code, width: int, io: str = "payload") -> None:
+    def __init__(self, code: Code, width: int, io: str = "payload", *, ecp5_outreg: bool = False) -> None:
         keep = self.configure(code, width, io)
         beats, width = self.beats, self.width
         self._intake = FrameIntake(beats)
@@ -41,7 +42,7 @@ class Decoder(StreamCore):
         self.unit, self.notes = diagnosis.unit, diagnosis.description
         # When the engines hold the input back, no more frames can be under way than they and the two ends hold.
         under_way = (diagnosis.engines + 2) * len(beats) + self._mask.latency
-        self._buffer = FrameBuffer(width, read_at if self.line_rate else min(read_at, under_way))
+        self._buffer = FrameBuffer(width, read_at if self.line_rate else min(read_at, under_way), ecp5_outreg)
         self.buffer_beats = self._buffer.depth
         super().__init__({"i": In(beat_stream(width)), "o": Out(beat_stream(width, keep=keep, flags=True))})
 

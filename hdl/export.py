@@ -7,12 +7,14 @@ from ..models.code import Code
 from ..models.code_file import dumps
 from ..models.files import PathLike
 from ..models.specs import format_sides
+from . import ecp5_ram
 from .datasheet import datasheet, rate_text
 from .decoder import Decoder
 from .encoder import Encoder
 from .folder import CODE_FILE, DATASHEET_FILE, Manifest, write_folder
 from .names import require_identifier
 from .plain_bench import plain_bench
+from .reporter import Locator
 from .streams import with_axis_ports
 from .verilog import to_verilog
 
@@ -32,7 +34,15 @@ def banner(code: Code, what: str) -> str:
 def stream_verilog(core: Any, module: str, what: str) -> str:
     """A core with the streams `i` and `o` as a module with AXI4-Stream ports."""
     wrapper, ports = with_axis_ports(core)
-    return to_verilog(core, module, ports, glue=wrapper, probes=core.probes, header=banner(core.code, what))
+    return to_verilog(
+        core,
+        module,
+        ports,
+        glue=wrapper,
+        probes=core.probes,
+        header=banner(core.code, what),
+        models={ecp5_ram.PRIMITIVE: ecp5_ram.simulation_model},
+    )
 
 
 def fusesoc_core(name: str, code: Code, modules: list[str], vectors: list[str]) -> str:
@@ -54,9 +64,14 @@ def fusesoc_core(name: str, code: Code, modules: list[str], vectors: list[str]) 
     )
 
 
-def stream_cores(code: Code, *, width: int, io: str = "payload") -> dict[str, Any]:
+def stream_cores(
+    code: Code, *, width: int, io: str = "payload", no_buffer: bool = False, ecp5_outreg: bool = False
+) -> dict[str, Any]:
     """The cores for a manifest's options, by the end of their module names."""
-    return {"encoder": Encoder(code, width, io), "decoder": Decoder(code, width, io)}
+    encoder = Encoder(code, width, io)
+    if no_buffer:
+        return {"encoder": encoder, "locator": Locator(code, width)}
+    return {"encoder": encoder, "decoder": Decoder(code, width, io, ecp5_outreg=ecp5_outreg)}
 
 
 def export(code: Code, folder: PathLike, name: str, **options: Any) -> dict[str, str]:

@@ -62,7 +62,7 @@ class FrameIntake(Intake):
         m = Module()
         beats = self.beats
         step = Signal()
-        place = Odometer(m, "beat", step, beats.counts, beats.box)
+        place = Odometer(m, "beat", step, beats.counts, beats.box, numbered=bool(self._blanked))
         moves, padding = self._handshake(m, Const(1, 1), Const(1, 1), place.last, place.last)
         m.d.comb += step.eq(moves)
 

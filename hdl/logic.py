@@ -86,6 +86,15 @@ def at_least(value: Value, bound: int) -> Value:
     return result
 
 
+def add_as_gates(a: Value, b: Value) -> Value:
+    """A short sum, as wide as `a`. As gates it merges with the logic around it, which a carry chain cannot."""
+    bits, carry = [], Const(0, 1)
+    for x, y in zip(a, b):
+        bits.append(x ^ y ^ carry)
+        carry = x & y | carry & (x ^ y)
+    return Cat(bits)
+
+
 def any_latency(bits: int, pairs: bool = False) -> int:
     """The clocks that `pipelined_any` takes."""
     groups = -(-bits // _group_size(pairs))

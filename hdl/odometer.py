@@ -2,10 +2,45 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Signal, Value
 
 from ..models.exceptions import Cell
+from ..models.polynomials import first_primitives, x_power
 from .logic import all_of, wire
+
+_LEAST_SHIFT_COUNT = 16
+
+
+def shift_counter(m: Module, name: str, step: Value, bits: int) -> Signal:
+    """Runs through all nonzero values from 1. An LFSR needs a LUT or three, and a binary counter one for each bit."""
+    modulus = first_primitives(bits, 1)[0]
+    counter = Signal(bits, init=1, name=name)
+    upper = (counter[k - 1] ^ counter[-1] if modulus >> k & 1 else counter[k - 1] for k in range(1, bits))
+    with m.If(step):
+        m.d.sync += counter.eq(Cat(counter[-1], upper))
+    return counter
+
+
+def _count_in_binary(m: Module, name: str, step: Value, at_end: Signal, count: int, stride: int) -> Value:
+    zeros = (stride & -stride).bit_length() - 1
+    unit = stride >> zeros
+    counter = Signal(range((count - 1) * unit + 1), name=name)
+    with m.If(step):
+        m.d.sync += [counter.eq(counter + unit), at_end.eq(counter == (count - 2) * unit)]
+    if count * unit != 1 << len(counter):
+        # Apart from the step, so that it becomes the flip-flops' own reset.
+        with m.If(step & at_end):
+            m.d.sync += counter.eq(0)
+    return Cat(Const(0, zeros), counter)
+
+
+def _count_by_shifting(m: Module, name: str, step: Value, at_end: Signal, count: int, stride: int) -> Value:
+    counter = shift_counter(m, name, step, count.bit_length())
+    with m.If(step):
+        m.d.sync += at_end.eq(counter == x_power(count - 2, first_primitives(len(counter), 1)[0]))
+    with m.If(step & at_end):
+        m.d.sync += counter.eq(1)
+    return counter
 
 
 class Odometer:
@@ -13,10 +48,18 @@ class Odometer:
 
     It moves when `step` is set, and comes round to zero after the last place. `ends[k]` says that digit k and
     all faster ones have their last value, so `ends[0]` marks the last place; `at_end[k]` is for digit k alone.
+    If only those flags are wanted, `numbered=False` lets the digits run in a cheaper order.
     """
 
     def __init__(
-        self, m: Module, name: str, step: Value, counts: Sequence[int], strides: Sequence[int] | None = None
+        self,
+        m: Module,
+        name: str,
+        step: Value,
+        counts: Sequence[int],
+        strides: Sequence[int] | None = None,
+        *,
+        numbered: bool = True,
     ) -> None:
         self.counts = tuple(counts)
         self.strides = tuple(strides or [1] * len(counts))
@@ -28,15 +71,9 @@ class Odometer:
             count, stride = self.counts[axis], self.strides[axis]
             digit, at_end = Const(0, 1), Const(1, 1)
             if count > 1:
-                zeros = (stride & -stride).bit_length() - 1
-                unit = stride >> zeros
-                counter = Signal(range((count - 1) * unit + 1), name=f"{name}_{axis}")
                 at_end = Signal(name=f"{name}_{axis}_at_end")
-                wraps_alone = count * unit == 1 << len(counter)
-                with m.If(all_of([step, *moving])):
-                    m.d.sync += counter.eq(counter + unit if wraps_alone else Mux(at_end, 0, counter + unit))
-                    m.d.sync += at_end.eq(counter == (count - 2) * unit)
-                digit = Cat(Const(0, zeros), counter)
+                count_with = _count_in_binary if numbered or count < _LEAST_SHIFT_COUNT else _count_by_shifting
+                digit = count_with(m, f"{name}_{axis}", all_of([step, *moving]), at_end, count, stride)
                 moving.append(at_end)
             self.digits.insert(0, digit)
             self.at_end.insert(0, at_end)

@@ -35,11 +35,13 @@ def to_verilog(
     probes: Mapping[str, Any] | None = None,
     header: str = "",
     clocked: bool = True,
+    models: Mapping[str, Callable[[str], str]] | None = None,
 ) -> str:
     """`ports` maps names to values: those that the design drives are outputs. `clk` and `rst` are added.
 
     `glue` is a module that connects the ports to the design. `probes` are internal signals that keep the given
-    names, for benches and proofs.
+    names, for benches and proofs. `models` writes, under a given name, a module that stands in for a vendor's
+    primitive outside synthesis.
     """
     top = glue or Module()
     top.submodules.core = design
@@ -49,7 +51,11 @@ def to_verilog(
         signals = {"clk": domain.clk, "rst": domain.rst, **signals}
     netlist = _ir.build_netlist(Fragment.get(top, None), {port: (s, None) for port, s in signals.items()})
     named = {probe: netlist.signals[signal] for probe, signal in (probes or {}).items()}
-    body = _Writer(netlist, list(signals), named).module(name)
+    used = {cell.type for cell in netlist.cells if isinstance(cell, _nir.Instance)}
+    stand_ins = {kind: f"{name}_{kind.lower()}" for kind in models or () if kind in used}
+    body = _Writer(netlist, list(signals), named, stand_ins).module(name)
+    for kind, stand_in in stand_ins.items():
+        body += f"\n`ifndef SYNTHESIS\n{(models or {})[kind](stand_in)}`endif\n"
     return "".join(f"// {line}".rstrip() + "\n" for line in header.splitlines()) + body
 
 
@@ -89,7 +95,10 @@ def _wrapped(statement: str) -> Iterator[str]:
 
 
 class _Writer:
-    def __init__(self, netlist: Any, ports: list[str], probes: Mapping[str, Nets]) -> None:
+    def __init__(
+        self, netlist: Any, ports: list[str], probes: Mapping[str, Nets], stand_ins: Mapping[str, str]
+    ) -> None:
+        self.stand_ins = stand_ins
         self.netlist, self.cells, self.ports = netlist, netlist.cells, ports
         self.taken = {*KEYWORDS, *ports, *probes}
         self.nets: dict[str, Nets] = {}
@@ -484,21 +493,24 @@ class _Writer:
     def _instantiate(self, index: int, cell: Any) -> None:
         name = self._fresh(self._path(cell.module_idx, cell.name))
         self.context = name, cell.module_idx
+        wire, total = f"{name}_out", len(self._outputs(index))
+        self.nets[wire] = self._outputs(index)
+        self.owner |= {net: (wire, bit) for bit, net in enumerate(self.nets[wire])}
+        self.needed.add(wire)
+        self.declarations[cell.module_idx].append(f"wire {_range(total)}{wire};")
         connections = []
         for port, (start, width) in cell.ports_o.items():
-            wire = self._fresh(f"{name}_{port.lower()}")
-            self.nets[wire] = [_nir.Net.from_cell(index, start + bit) for bit in range(width)]
-            self.owner |= {net: (wire, bit) for bit, net in enumerate(self.nets[wire])}
-            self.needed.add(wire)
-            self.declarations[cell.module_idx].append(f"wire {_range(width)}{wire};")
-            connections.append(f".{port}({wire})")
+            connections.append(f".{port}({_select(wire, total, start, start + width)})")
 
         def connect() -> None:
             self.context = name, cell.module_idx
             inputs = [f".{port}({_bare(self.value(nets))})" for port, nets in cell.ports_i.items()]
             parameters = ", ".join(f".{key}({_parameter(value)})" for key, value in cell.parameters.items())
-            kind = f"{cell.type} #({parameters})" if parameters else cell.type
-            self.statements[cell.module_idx].append(f"{kind} {name} ({', '.join(inputs + connections)});")
+            kind = [cell.type]
+            if cell.type in self.stand_ins:
+                kind = ["`ifdef SYNTHESIS", cell.type, "`else", self.stand_ins[cell.type], "`endif"]
+            settings = f"#({parameters}) " if parameters else ""
+            self.statements[cell.module_idx] += [*kind, f"    {settings}{name} ({', '.join(inputs + connections)});"]
 
         self.pending.append(connect)
 

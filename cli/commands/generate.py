@@ -14,6 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", default="ecc", help="the start of the modules' names (default ecc)")
     parser.add_argument("--io", default="payload", metavar="MODE", help="payload (the default), frame or word")
     parser.add_argument("--pipeline", metavar="N", help="with --io word: register stages (default 0, combinational)")
+    parser.add_argument("--no-buffer", action="store_true", help="a locator that only reports, in place of the decoder")
+    parser.add_argument("--ecp5-outreg", action="store_true", help="buffer in ECP5 block RAMs with output registers")
     add_wish_arguments(parser, required=False)
 
 
@@ -36,6 +38,12 @@ def run(args: argparse.Namespace) -> None:
     if args.code and args.invert:
         code = inverted(code) if isinstance(code, Code) else code.inverted()
 
+    extras = {name: True for name in ("no_buffer", "ecp5_outreg") if getattr(args, name)}
+    if len(extras) > 1:
+        raise InputError("--no-buffer leaves no buffer for --ecp5-outreg to build. Drop one of the two")
+    if extras and (args.io == "word" or not isinstance(code, Code)):
+        raise InputError(f"--{min(extras).replace('_', '-')} is for the streaming decoder of one codeword. Drop it")
+
     if not isinstance(code, Code):
         from ...hdl.page.export import export_page
 
@@ -47,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         from ...hdl.export import export
 
-        summaries = export(code, args.output, args.name, width=width, io=args.io)
+        summaries = export(code, args.output, args.name, width=width, io=args.io, **extras)
     print_code(code)
     for module, summary in summaries.items():
         print(f"{module}: {summary}")

@@ -29,6 +29,8 @@ class ReportFormat:
     errors: ErrorModel
     footprint: Shape
     margin: tuple[int, ...]
+    # Whether the position is always the corner of the pattern's own bounding box.
+    anchored: bool = False
 
     @property
     def cluster(self) -> data.StructLayout:

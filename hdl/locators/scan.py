@@ -25,7 +25,7 @@ class Scan(LocatorCircuit):
         self.luts = self._matcher.luts + lanes * (len(trap.footprint) + 10) + trap.layer.bits**2 // 4 + 60
         self.description = f"a scan of every place, in {lanes} lane{'s' * (lanes > 1)}"
         view = self._matcher.basis @ trap.layer.shift(trap.margin)
-        super().__init__(view, ReportFormat(locator.errors, trap.footprint, trap.margin))
+        super().__init__(view, ReportFormat(locator.errors, trap.footprint, trap.margin, trap.anchored))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

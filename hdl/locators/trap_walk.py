@@ -11,6 +11,7 @@ from ...models.gf2 import BitMatrix
 from ...models.shapes import along
 from ...models.trapping import TrapWalkLocator, shape_basis
 from ..logic import (
+    add_as_gates,
     any_latency,
     any_of,
     at_least,
@@ -63,14 +64,16 @@ class TrapWalk(LocatorCircuit):
         self._tail = 1 + self._comparing + self._choosing + 3
         self.latency = prod(periods) + self._matcher.latency + lanes + prod(self._counts) + self._tail
 
-        moves = sum(count > 1 for count in self._counts) + sum(period > 1 for period in periods)
-        stepping = (moves + (lanes > 1)) * (rest.bits**2 // 8 + rest.bits) + 2 * trap.layer.bits
-        self.luts = self._matcher.luts + stepping + lanes * (2 * rest.bits // 3 + 2) + 100
+        matrices = sum(period > 1 for period in periods) + (lanes > 1 or any(locator.colours.skews))
+        matrix_luts = rest.bits**2 // 8 + rest.bits
+        # Each digit of the walk brings a matrix, a counter and an adder.
+        stepping = matrices * matrix_luts + sum(count > 1 for count in self._counts) * (matrix_luts + 25)
+        self.luts = self._matcher.luts + 2 * trap.layer.bits + stepping + lanes * (2 * rest.bits // 3 + 2) + 60
         self.description = (
             f"a trap over {prod(periods)} colours, then a walk of {prod(self._counts)} steps "
             f"in {lanes} lane{'s' * (lanes > 1)}"
         )
-        super().__init__(view, ReportFormat(locator.errors, trap.footprint, trap.margin))
+        super().__init__(view, ReportFormat(locator.errors, trap.footprint, trap.margin, trap.anchored))
 
     def _moving(self, offset: tuple[int, ...]) -> BitMatrix:
         return self._basis @ self.locator.rest.shift(offset) @ self._basis.inverse
@@ -99,77 +102,70 @@ class TrapWalk(LocatorCircuit):
             m.d.sync += pattern.eq(matched)
         is_known = delay(m, sweep.finishing, matcher.latency + 1, "pattern_known", reset=True)
         walk_start = delay(m, is_known, self.lanes - 1, "walk_start", reset=True)
-        targets = self._targets(m, pattern, is_known, walk_start)
-
         walk = Sweep(m, "walk", walk_start, self._counts, self._strides)
-        starts, state = self._walk(m, walk, hit, colour, delay(m, rest, matcher.latency, "trap_rest"))
+
+        starts = []
+        for axis, value in enumerate(colour):
+            starts.append(Signal(len(value), name=f"start{axis}", reset_less=True) if periods[axis] > 1 else value)
+            if periods[axis] > 1:
+                with m.If(hit):
+                    m.d.sync += starts[-1].eq(value)
+        moves, slips = self._moves(m, walk, starts[-1])
+        state = Signal(len(rest), name="walk_state", reset_less=True)
+        if moves:
+            stepping = register(m, walk.running, "stepping", reset=True)
+            moved = selected_product(m, moves, state, "walk_moved")
+            with m.If(stepping):
+                m.d.sync += state.eq(moved)
+        trapped_rest = delay(m, rest, matcher.latency, "trap_rest")
+        with m.If(hit):
+            m.d.sync += state.eq(trapped_rest)
+
+        loading = Signal()
+        m.d.sync += loading.eq((is_known | loading) & ~walk_start)
+        targets = self._targets(m, pattern, is_known, is_known | loading | slips)
         self._choose(m, walk, starts, state, targets, pattern, trapped)
         return m
 
-    def _targets(self, m: Module, pattern: Value, first: Value, last: Value) -> list[Value]:
-        """The pattern's syndrome at each lane, shifted in one lane each clock from `first` to `last`."""
-        rest, axes = self.locator.rest, self.locator.errors.axes
-        columns = self._basis @ BitMatrix(tuple(map(rest.column, self.locator.trap.footprint)), rest.bits)
-        at_origin = product(m, columns, pattern, "pattern_syndrome")
-        if self.lanes == 1:
-            return [register(m, at_origin, "target")]
-        targets = [Signal(rest.bits, name=f"target{lane}", reset_less=True) for lane in range(self.lanes)]
-        further = self._moving(along(axes - 1, self.locator.colours.periods[-1], axes))
-        next_target = product(m, further, targets[-1], "next_target")
-        loading = Signal()
-        m.d.sync += loading.eq((first | loading) & ~last)
-        with m.If(first | loading):
-            m.d.sync += [target.eq(later) for target, later in pairwise(targets)]
-            m.d.sync += targets[-1].eq(Mux(first, at_origin, next_target))
-        return targets
+    def _moves(self, m: Module, walk: Sweep, column: Value) -> tuple[list[tuple[Value, BitMatrix]], Value]:
+        """The walk's matrices with their flags, a clock after its odometer, and whether the lanes must slip.
 
-    def _walk(self, m: Module, walk: Sweep, load: Value, colour: list[Value], rest: Value) -> tuple[list[Value], Value]:
-        """The offsets of the walk's place from its odometer, and one clock later the syndrome seen from there."""
+        A step to another row also slides back along it by the lattice's skew. When `column`, the first lane's
+        place, would fall below zero, all lanes slip one period ahead instead, so no second matrix is needed.
+        """
         colours = self.locator.colours
         period = colours.periods[-1]
-        starts = []
-        for axis, value in enumerate(colour):
-            start = (
-                Const(0, 1) if colours.periods[axis] == 1 else Signal(len(value), name=f"start{axis}", reset_less=True)
-            )
-            if colours.periods[axis] > 1:
-                with m.If(load):
-                    m.d.sync += start.eq(value)
-            starts.append(start)
-
-        # A step to another row also slides along it by the lattice's skew, modulo the period.
-        options = []
-        slides = {}
-        moves = carries(walk.place.ends, self._counts)
-        for axis in moves:
+        flags = carries(walk.place.ends, self._counts)
+        if len(flags) == 1:
+            flags = dict.fromkeys(flags, Const(1, 1))
+        moves, slides = [], []
+        for axis, flag in flags.items():
             move = displacement(axis, self._counts, self._strides)
-            slides[axis] = sum(d // p * s for d, p, s in zip(move, colours.periods, colours.skews)) % period
-        wraps = Const(0, 1)
-        if any(slides.values()):
-            column, width = starts[-1], len(starts[-1])
-            flags = list(moves.values()) if len(moves) > 1 else [Const(1, 1)]
-            limits = [at_least(column, period - slide) & flag for flag, slide in zip(flags, slides.values()) if slide]
-            wraps = wire(m, any_of(limits), "column_wraps")
-            choices = [flag & test for flag in flags for test in (~wraps, wraps)]
-            amounts = [(slide - back) % (1 << width) for slide in slides.values() for back in (0, period)]
-            with m.If(walk.running):
-                m.d.sync += column.eq(column + constant_select(choices, amounts, width))
-        for axis, carry in moves.items():
-            *across, ahead = displacement(axis, self._counts, self._strides)
-            for wrapped in range(2 if slides[axis] else 1):
-                flag = walk.running & carry & (wraps if wrapped else ~wraps)
-                back = tuple(-d for d in (*across, ahead + slides[axis] - wrapped * period))
-                options.append((register(m, flag, f"step_axis{axis}" + "_wrapped" * wrapped), self._moving(back)))
+            slides.append(-sum(d // p * s for d, p, s in zip(move, colours.periods, colours.skews)) % period)
+            back = (*(-d for d in move[:-1]), slides[-1] - move[-1])
+            moves.append((register(m, flag, f"step_axis{axis}"), self._moving(back)))
+        if not any(slides):
+            return moves, Const(0, 1)
+        is_short = any_of(flag & ~at_least(column, slide) for flag, slide in zip(flags.values(), slides) if slide)
+        is_short = wire(m, is_short, "column_is_short")
+        choices = [flag & test for flag in flags.values() for test in (~is_short, is_short)]
+        amounts = [(ahead - slide) % (1 << len(column)) for slide in slides for ahead in (0, period)]
+        with m.If(walk.running):
+            m.d.sync += column.eq(add_as_gates(column, constant_select(choices, amounts, len(column))))
+        return moves, register(m, walk.running & is_short, "slips", reset=True)
 
-        state = Signal(len(rest), name="walk_state", reset_less=True)
-        if options:
-            stepping = register(m, walk.running, "stepping", reset=True)
-            moved = selected_product(m, options, state, "walk_moved")
-            with m.If(stepping):
-                m.d.sync += state.eq(moved)
-        with m.If(load):
-            m.d.sync += state.eq(rest)
-        return starts, state
+    def _targets(self, m: Module, pattern: Value, restart: Value, shift: Value) -> list[Value]:
+        """The pattern's syndrome at each lane. A shift moves every lane one period ahead."""
+        rest, axes = self.locator.rest, self.locator.errors.axes
+        columns = self._basis @ BitMatrix(tuple(map(rest.column, self.locator.trap.footprint)), rest.bits)
+        newest = product(m, columns, pattern, "pattern_syndrome")
+        targets = [Signal(rest.bits, name=f"target{lane}", reset_less=True) for lane in range(self.lanes)]
+        if self.lanes > 1 or any(self.locator.colours.skews):
+            further = self._moving(along(axes - 1, self.locator.colours.periods[-1], axes))
+            newest = Mux(restart, newest, product(m, further, targets[-1], "next_target"))
+        with m.If(shift):
+            m.d.sync += [target.eq(later) for target, later in pairwise([*targets, newest])]
+        return targets
 
     def _choose(
         self,
@@ -198,7 +194,7 @@ class TrapWalk(LocatorCircuit):
         hit, offset = pipelined_first(m, candidates, "lane_choice")
         hit &= delay(m, comparing, self._choosing, "choosing", reset=True)
         places = [delay(m, place, self._choosing, f"chosen_at{k}") for k, place in enumerate(places)]
-        places[-1] += offset
+        places[-1] = places[-1] + offset
         places = [register(m, place, f"candidate{k}") for k, place in enumerate(places)]
         hit = register(m, hit, "candidate_hit", reset=True)
         fits = register(m, hit & ~sticks_out(self.report, pattern, places), "candidate_fits", reset=True)

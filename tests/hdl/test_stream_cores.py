@@ -48,3 +48,30 @@ def test_a_frame_of_one_beat_states_its_lower_rate():
 
 def test_the_encoder_holds_back_only_the_beats_from_the_first_check_cell():
     assert Encoder(design("4096", "box:5", "cyclic"), 8).buffer_beats < 16
+
+
+@pytest.mark.parametrize(
+    ("array", "errors", "flags", "width"),
+    [
+        ("20x50", "box:2x2", {}, 10),
+        ("24x40", "lee:1", {"guard_bits": 3}, 40),
+        ("6x7x8", "line:3", {}, 8),
+        ("9x9", "mask:011/110", {"optimize": "bits"}, 9),
+        ("15x15", "box:2x2", {"wrap": True}, 15),
+    ],
+)
+def test_lattice_cores_match_the_model(tmp_path, array, errors, flags, width):
+    assert_cosimulates(design(array, errors, "lattice", **flags), tmp_path, width, io="frame")
+
+
+@pytest.mark.parametrize(
+    ("array", "errors", "flags"),
+    [("12x12", "box:2x2", {}), ("10x12", "lee:1", {}), ("21x21", "mask:01/11", {"wrap": True})],
+)
+def test_the_locator_core_reports_the_corner_and_the_pattern(tmp_path, array, errors, flags):
+    assert_cosimulates(design(array, errors, "fire", **flags), tmp_path, 21, io="frame", no_buffer=True)
+
+
+def test_the_ecp5_output_register_keeps_the_behaviour(tmp_path):
+    assert_cosimulates(design("10x20", "box:2x2", "fire"), tmp_path, 20, io="frame", ecp5_outreg=True)
+    assert '.REGMODE_B("OUTREG")' in (tmp_path / "ecc_decoder.v").read_text()

@@ -49,7 +49,7 @@ def all_errors(model: ErrorModel) -> CellRows:
     for _ in range(model.count - 1):
         earlier, last = np.nonzero(last[:, None] < np.arange(len(singles)))
         levels.append(np.hstack([levels[-1][earlier], singles[last]]))
-    sums = _cancel_pairs(np.concatenate([_widened(level, levels[-1].shape[1]) for level in levels]))
+    sums = cancel_pairs(np.concatenate([_widened(level, levels[-1].shape[1]) for level in levels]))
     sums = sums[np.lexsort(sums.T)]
     is_new = np.concatenate([[True], (sums[1:] != sums[:-1]).any(axis=1)])
     return sums[is_new & (sums[:, 0] != NO_CELL)]
@@ -67,7 +67,7 @@ def random_errors(model: ErrorModel, number: int, rng: np.random.Generator) -> C
         wanted = rng.integers(1, model.count + 1, len(missing))
         for index, cluster in enumerate(clusters):
             cluster[wanted <= index] = NO_CELL
-        errors[missing] = _cancel_pairs(np.hstack(clusters))
+        errors[missing] = cancel_pairs(np.hstack(clusters))
     return errors
 
 
@@ -91,7 +91,7 @@ def _random_clusters(model: ErrorModel, number: int, rng: np.random.Generator) -
             chosen &= ((cells >= 0) & (cells < model.array)).all(axis=2)
         chosen &= chosen.sum(axis=1, keepdims=True) <= model.heaviest
         indices = np.ravel_multi_index(tuple(np.moveaxis(cells, 2, 0)), model.array, mode="wrap")
-        packed = _cancel_pairs(np.where(chosen, indices, NO_CELL))[:, : model.heaviest]
+        packed = cancel_pairs(np.where(chosen, indices, NO_CELL))[:, : model.heaviest]
         clusters[rows] = _widened(packed, model.heaviest)
     return clusters
 
@@ -100,7 +100,7 @@ def _widened(rows: CellRows, width: int) -> CellRows:
     return np.pad(rows, ((0, 0), (0, width - rows.shape[1])), constant_values=NO_CELL)
 
 
-def _cancel_pairs(rows: CellRows) -> CellRows:
+def cancel_pairs(rows: CellRows) -> CellRows:
     """Each row in descending order, keeping the cells that occur an odd number of times."""
     rows = -np.sort(-rows, axis=1)
     for k in range(rows.shape[1] - 1):

@@ -1,0 +1,71 @@
+"""The locator of one burst in a spectral code: indicator logic, and a solver by baby steps and giant steps."""
+
+from amaranth.hdl import Cat, Module, Value
+
+from ...models.error_model import ErrorModel
+from ...models.families.spectral.locator import BurstLocator
+from ...models.gf2 import BitMatrix, ones
+from ..logic import all_of, delay, register
+from . import LocatorCircuit, ReportFormat
+from .giant_steps import Entry, GiantSteps
+
+
+def burst_report(errors: ErrorModel) -> tuple[ReportFormat, list[int]]:
+    """The format in which a position is a pattern's corner, and each pattern's mask in it."""
+    footprint = tuple(sorted({cell for pattern in errors.patterns for cell in pattern}))
+    masks = [sum(1 << footprint.index(cell) for cell in pattern) for pattern in errors.patterns]
+    return ReportFormat(errors, footprint, (0,) * errors.axes), masks
+
+
+def indicator_flags(m: Module, locator: BurstLocator, syndrome: Value) -> dict[int, Value]:
+    """For each indicator zero, whether the spectrum was nonzero there a clock ago."""
+    parts = {zero: Cat(syndrome[bit] for bit in ones(locator.zero_masks[zero])) for zero in locator.indicators}
+    return {zero: register(m, part.any(), f"indicator{zero}") for zero, part in parts.items()}
+
+
+class BurstTable(LocatorCircuit):
+    """The indicator zeros enable the patterns that the syndrome can be. The syndrome then steps back through one
+    tile, and at the other zeros it is compared with each such pattern at the corner of every tile.
+    """
+
+    def __init__(self, locator: BurstLocator, budget: int) -> None:
+        self.locator = locator
+        errors, bits = locator.errors, locator.checks.bits
+        report, self._masks = burst_report(errors)
+        self._tiles = tiles = GiantSteps(errors.array, range(errors.axes), len(self._masks), budget - 1)
+        self.latency = tiles.latency + 1
+        self.luts = tiles.luts(bits) + bits * (2 + errors.axes) + 2 * len(report.footprint) + 30
+        indicators = len(locator.indicators)
+        self.description = (
+            f"{indicators} indicator zero{'s' * (indicators != 1)}, then {tiles.steps:,} steps "
+            f"against a table of {tiles.entries:,} syndrome{'s' * (tiles.entries > 1)}"
+        )
+        super().__init__(BitMatrix.identity(bits), report)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        locator, tiles, cluster = self.locator, self._tiles, self.clusters[0]
+        sweep = tiles.sweep(m, self.start)
+        state = sweep.follow(locator.checks, self.view, self.syndrome, "state")
+        flags = indicator_flags(m, locator, state)
+
+        entries = []
+        for pattern, mask, syndrome in zip(locator.errors.patterns, self._masks, locator.pattern_syndromes):
+            live = locator.live_bits(syndrome)
+            indicated = all_of(flag if live & locator.zero_masks[zero] else ~flag for zero, flag in flags.items())
+            # A pattern that does not fit at a tile's corner fits nowhere in it, and its syndrome may be another's.
+            corners = (corner for corner in tiles.corners if locator.errors.place(pattern, corner))
+            entries += [Entry(locator.checks.moved(syndrome, at), at, mask, live, indicated) for at in corners]
+        found = tiles.search(m, sweep, state, entries, self.report)
+
+        with m.If(self.start):
+            m.d.sync += self.found.eq(0)
+        with m.Elif(found.hit):
+            m.d.sync += [self.found.eq(1), cluster.pattern.eq(found.pattern)]
+            m.d.sync += [target.eq(value) for target, value in zip(self.report.positions(cluster), found.positions)]
+        m.d.comb += self.done.eq(delay(m, sweep.finishing, self.latency - tiles.steps, "done", reset=True))
+        return m
+
+
+def build(locator: BurstLocator, budget: int) -> BurstTable:
+    return BurstTable(locator, budget)

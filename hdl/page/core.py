@@ -1,0 +1,210 @@
+"""What a page's encoder and decoder share: both find, for each tile, the cells to flip."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from amaranth.hdl import Cat, Const, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from numpy.typing import NDArray
+
+from ...models import limits
+from ...models.exceptions import InputError
+from ...models.page import Page
+from ...models.page_stream_model import PageStreamModel
+from ...models.specs import parse_integer
+from ...models.stream_model import Beat, Passage
+from ..buffer import FrameBuffer, below
+from ..intake import Intake
+from ..logic import Block, cleared, delay, register, wire
+from ..odometer import Odometer
+from .dispatch import QUEUE_LATENCY, Dispatch
+from .gears import Gears
+from .layout import PageLayout
+from .schedule import Schedule
+from .sums import TileSums
+from .walk import TileWalk
+
+_MOST_LANES = 256
+# The clocks to read a tile's result from its RAM, and to register it.
+FETCH_LATENCY = 2
+
+
+class Solved(NamedTuple):
+    """A tile's result, to be kept until its band has left."""
+
+    valid: Value
+    result: Value
+    ticket: Value
+
+
+class Flipped(NamedTuple):
+    """The beats that come out. `results` are those of each word's lanes for one clock, and otherwise zero."""
+
+    valid: Value
+    cells: Value
+    last: Value
+    framing: Value
+    results: list[Value]
+
+
+class PageCore(Block):
+    """`intake -> sums -> dispatch -> solver -> results`, beside a buffer whose beats leave as the results say.
+
+    Only the buffer holds the input back. The queue and the results' RAM are sized for all that it can hold.
+    `latency`, `clocks_per_frame` and `buffer_beats` are as in `StreamCore`, a frame being the page.
+    """
+
+    latency: int
+    notes = ""
+    _intake: Intake
+    _dispatch: Dispatch
+    _mask_latency: int
+
+    def configure(self, page: Page, width: int, io: str) -> bool:
+        """Check and keep the options, and say whether the payload side has `keep`."""
+        self.code, self.width, self.io = page, parse_integer(width, "--width", 1, limits.WIDTH), io
+        if io == "word":
+            raise InputError(
+                "--io word takes a single codeword each clock, and a page is many. "
+                "Use --io payload or --io frame, or design the tile alone"
+            )
+        if io not in ("payload", "frame"):
+            raise InputError(f"--io must be payload or frame, not {io!r}")
+        if io == "payload" and not page.payload_bytes:
+            raise InputError(f"this page has {page.data_bits} data bits, less than a byte. Use --io frame")
+        self.layout = PageLayout(page.tiling, self.width)
+        limits.require("tiles in a beat", len(self.layout.lanes), _MOST_LANES, "Lower --width or --interleave")
+        self.beats, self.schedule = self.layout.beats, Schedule(self.layout)
+        self.model = PageStreamModel(page, self.width, io)
+        self._sums = TileSums(page.tile, self.layout)
+        self._gears = Gears(self.layout) if self.layout.is_geared else None
+        return io == "payload" and self.width % 8 == 0
+
+    def plan(self, engines: int, turnaround: int, solving: int, is_free: NDArray[np.bool_] | None = None) -> None:
+        """Size the buffers. A result is kept `solving` clocks after its issue; `is_free` words need none.
+
+        `_due` becomes, for each beat that starts a word, the clocks from when it was taken until it may leave.
+        """
+        schedule, gearing = self.schedule, self._gears.latency if self._gears else 0
+        self.clocks_per_frame = schedule.clocks_per_page(engines, turnaround)
+        queued = self._intake.latency + gearing + self._sums.latency + QUEUE_LATENCY
+        # The worst backlog shows once each engine has had the first tile of a page.
+        issues = schedule.last_issues(engines, turnaround, engines + 1 if self.line_rate else 1)
+        self._due = issues[schedule.band] + queued + solving + 1 - schedule.needed
+        if is_free is not None:
+            self._due[is_free] = self._intake.latency + 1
+        wait = int(self._due.max())
+        if not self.line_rate:
+            # More would only let the backlog grow. This much keeps the engines busy.
+            bands = 2 + -(-engines // int(schedule.band_tiles.min()))
+            wait = bands * (int(schedule.band_beats.max()) + 2) + queued + solving - turnaround + 2
+        self._depth = FETCH_LATENCY + self._mask_latency + gearing
+        self._buffer = FrameBuffer(self.width + 1, wait + self._depth - FrameBuffer.READ_LATENCY)
+        self.buffer_beats = self._buffer.depth
+        self._queue_depth = max(3, schedule.most_closing(self.buffer_beats + 2))
+        self._banks = schedule.most_bands(self.buffer_beats + 2)
+
+    @property
+    def line_rate(self) -> bool:
+        """Whether the frame side moves a beat every clock, even with an error in every tile."""
+        return self.clocks_per_frame == len(self.beats)
+
+    @property
+    def buffer_bands(self) -> float:
+        return self.buffer_beats / int(self.schedule.band_beats.max())
+
+    def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
+        """What the software model says that this core does with a stream."""
+        raise NotImplementedError
+
+    def solve(self, m: Module) -> Solved:
+        raise NotImplementedError
+
+    def masks(self, m: Module, walk: TileWalk, results: list[Value]) -> list[Value]:
+        """The cells to flip in each lane. `results` come `FETCH_LATENCY` clocks after `walk`'s word."""
+        raise NotImplementedError
+
+    def may_leave(self, m: Module, walk: TileWalk, is_solved: Value, leaves: Value) -> tuple[Value, Value]:
+        """Whether any beat may leave, and whether the walk's word may be started."""
+        return Const(1, 1), is_solved
+
+    def flipping(self, m: Module, out: Module, advance: Value) -> Flipped:
+        """Build the core up to its output beats. `out` is the part that moves only on `advance`."""
+        layout, gears, split = self.layout, self._gears, self.beats.split
+        self._take_in(m, advance)
+        solved = self.solve(m)
+
+        steps, fetches = Signal(name="steps"), Signal(name="fetches")
+        place = Odometer(out, "beat", steps, self.beats.counts, self.beats.box)
+        walk = TileWalk(out, layout, fetches)
+        band_solved = solved.valid & layout.ticket(solved.ticket).ends_band
+        band_left = wire(m, advance & fetches & walk.ends_band, "band_left")
+        is_solved = ~below(m, 1, self._banks, band_solved, band_left, "solved_bands")
+        is_open, may_start = self.may_leave(m, walk, is_solved, advance & steps)
+        needs_word = Const(1, 1)
+        if gears:
+            offset, enters, exists = gears.track(out, steps, place.ends[split])
+            needs_word = enters & exists
+        m.d.comb += [steps.eq(is_open & (may_start | ~needs_word)), fetches.eq(is_open & may_start & needs_word)]
+
+        kept = self._keep(m, solved, band_solved, band_left, walk.address, advance)
+        is_idle = ~register(out, fetches, "fetched", reset=True)
+        results = [cleared(out, result, is_idle, "result") for result in kept]
+        mask = layout.join_word(self.masks(out, walk, results))
+        if gears:
+            wait = self._depth - gears.latency
+            timed = (offset, "word_offset"), (steps & enters, "loads"), (place.ends[split], "ends_row")
+            mask = gears.narrow(out, mask, *(delay(out, value, wait, name) for value, name in timed))
+
+        buffer, depth = self._buffer, self._depth
+        reading = delay(out, steps, depth - buffer.READ_LATENCY, "reading", reset=True)
+        m.d.comb += buffer.read.eq(reading)
+        last = delay(out, place.last, depth, "last_read")
+        return Flipped(
+            delay(out, reading, buffer.READ_LATENCY + 1, "cells_valid", reset=True),
+            register(out, buffer.read_data[:-1] ^ mask, "cells"),
+            register(out, last, "cells_last"),
+            register(out, last & buffer.read_data[-1], "framing"),
+            results,
+        )
+
+    def _take_in(self, m: Module, advance: Value) -> None:
+        m.submodules.intake = intake = self._intake
+        m.submodules.sums = sums = self._sums
+        m.submodules.buffer = buffer = self._buffer
+        wiring.connect(m, wiring.flipped(self.i), intake.i)
+        valid, word = intake.valid, intake.data
+        if self._gears:
+            m.submodules.gears = gearbox = Module()
+            valid, word = self._gears.widen(gearbox, valid, word, intake.ends[self.beats.split])
+        m.d.comb += [
+            intake.room.eq(buffer.room),
+            intake.slot_free.eq(1),
+            sums.valid.eq(valid),
+            sums.data.eq(word),
+            buffer.reserve.eq(intake.moved),
+            buffer.write.eq(intake.valid),
+            buffer.write_data.eq(Cat(intake.data, intake.framing)),
+            buffer.advance.eq(advance),
+        ]
+
+    def _keep(
+        self, m: Module, solved: Solved, band_solved: Value, band_left: Value, address: Value, advance: Value
+    ) -> list[Any]:
+        """A RAM of results for each lane, with a bank for each band under way. Returns what they read."""
+        bank_bits = max(1, (self._banks - 1).bit_length())
+        write_bank, read_bank = Signal(bank_bits), Signal(bank_bits)
+        for bank, turns in (write_bank, band_solved), (read_bank, band_left):
+            with m.If(turns):
+                m.d.sync += bank.eq(bank + 1)
+        write_at = Cat(self.layout.address(*self.layout.name(solved.ticket)), write_bank)
+        outputs = []
+        for lane, is_lane in enumerate(self._dispatch.lane_flags(solved.ticket)):
+            m.submodules[f"results{lane}"] = ram = Memory(shape=len(solved.result), depth=1 << len(write_at), init=[])
+            writer, reader = ram.write_port(), ram.read_port()
+            m.d.comb += [writer.addr.eq(write_at), writer.data.eq(solved.result), writer.en.eq(solved.valid & is_lane)]
+            m.d.comb += [reader.addr.eq(Cat(address, read_bank)), reader.en.eq(advance)]
+            outputs.append(reader.data)
+        return outputs

@@ -1,0 +1,118 @@
+"""The streaming decoder of a page."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from math import prod
+from operator import add, or_
+
+from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib import data, stream
+from amaranth.lib.wiring import In, Out
+
+from ...models.page import Page
+from ...models.stream_model import Beat, Passage
+from ..corrector import ErrorMask
+from ..intake import FrameIntake
+from ..logic import all_of, any_of, delay, gated, register, wire
+from ..payload import Packer
+from ..streams import FLAGS, beat_stream
+from .core import FETCH_LATENCY, Flipped, PageCore, Solved
+from .layout import Axis, equals
+from .locating import Locating
+from .payload import PagePayloadMap
+from .walk import TileWalk, times
+
+
+class PageDecoder(PageCore):
+    """As `Decoder`, for a `Page`. The flags are zero but on the last beat, where they sum up the page.
+
+    `tiles` reports each tile once, before any of its cells come out: its `number` in raster order of the grid,
+    `corrected`, `uncorrectable`, and `last` on the page's final report. It cannot be stalled, so it may be ignored.
+    """
+
+    def __init__(self, page: Page, width: int, io: str = "payload") -> None:
+        keep = self.configure(page, width, io)
+        self._intake = FrameIntake(self.beats)
+        self._locating = locating = Locating(page, self._sums, self.schedule)
+        self._dispatch, self.engines = locating.dispatch, locating.engines
+        self._mask = ErrorMask(locating.report, self.layout.tile_words)
+        self._mask_latency = self._mask.latency
+        self._packer = Packer(PagePayloadMap(page, self.beats)) if io == "payload" else None
+        self.plan(locating.engines, locating.turnaround, locating.latency)
+
+        # The first payload word waits for the beat that holds the first bit of the second.
+        first_beats = self._packer.payload.beat_with(self.width) if self._packer else 0
+        self.latency = int(self._due[self.schedule.needed <= first_beats].max()) + self._depth + 1
+        self.latency += self._packer.latency if self._packer else 0
+        self.notes = (
+            f"The tiles share {self.engines} locator{'s' * (self.engines > 1)} of {locating.locator.latency:,} "
+            f"clocks: {locating.locator.description}."
+        )
+        report = {"number": max(1, (page.tiling.count - 1).bit_length()), "corrected": 1, "uncorrectable": 1, "last": 1}
+        super().__init__(
+            {
+                "i": In(beat_stream(self.width)),
+                "o": Out(beat_stream(self.width, keep=keep, flags=True)),
+                "tiles": Out(stream.Signature(data.StructLayout(report), always_ready=True)),
+            }
+        )
+
+    def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
+        return self.model.decode(beats)
+
+    def solve(self, m: Module) -> Solved:
+        m.submodules.locating = locating = Module()
+        solved = self._locating.build(locating, self._queue_depth)
+        self._report(m, solved)
+        return solved
+
+    def _report(self, m: Module, solved: Solved) -> None:
+        layout, grid = self.layout, self.code.tiling.grid
+        verdict, report = self._locating.verdict(solved.result), self.tiles.payload
+        terms, is_final = [], []
+        for k, (axis, group, member) in enumerate(zip(layout.axes, *layout.name(solved.ticket))):
+            stride = prod(grid[k + 1 :])
+            terms += [times(group, axis.members * stride), times(member, stride)]
+            final_group, _, final_phase = axis.digits(axis.count - 1)
+            final_member = final_phase if axis.phases > 1 else (grid[k] - 1) % axis.members
+            is_final += [equals(group, final_group), equals(member, final_member)]
+        is_beyond = any_of(sides[0] for sides in layout.classify(solved.ticket, Axis.extent) if 0 in sides)
+        # Where the grid's sides are powers of two, the terms have no bit in common.
+        is_plain = all(side.bit_count() == 1 for axis in layout.axes for side in (axis.members, len(axis.extents)))
+        number = Signal.like(report.number, name="tile_number")
+        m.d.comb += number.eq(reduce(or_ if is_plain else add, terms))
+        fields = Cat(number, verdict.corrected, verdict.uncorrectable, all_of(is_final))
+        m.d.comb += report.eq(register(m, fields, "tile_report"))
+        m.d.comb += self.tiles.valid.eq(register(m, solved.valid & ~is_beyond, "tile_reported", reset=True))
+
+    def masks(self, m: Module, walk: TileWalk, results: list[Value]) -> list[Value]:
+        origin = [delay(m, cell, FETCH_LATENCY, f"origin{k}") for k, cell in enumerate(walk.origin())]
+        return [self._mask.build(m, list(self._locating.verdict(result).clusters), origin) for result in results]
+
+    def _flags(self, m: Module, flipped: Flipped) -> Value:
+        """On the last beat, the worst status of the page's tiles and the framing bit."""
+        verdicts = list(map(self._locating.verdict, flipped.results))
+        status = Cat(any_of(verdict[flag] for verdict in verdicts) for flag in FLAGS[:2])
+        status = delay(m, status, self._depth + 1 - FETCH_LATENCY, "word_status")
+        earlier = Signal(2)
+        corrected, uncorrectable = seen = earlier | status
+        with m.If(flipped.valid):
+            m.d.sync += earlier.eq(gated(seen, ~flipped.last))
+        return Cat(gated(Cat(corrected & ~uncorrectable, uncorrectable), flipped.last), flipped.framing)
+
+    def elaborate(self, platform: object) -> Module:
+        m, out = Module(), Module()
+        advance = wire(m, ~self.o.valid | self.o.ready, "advance")
+        m.submodules.corrector = EnableInserter(advance)(out)
+        flipped, beat = self.flipping(m, out, advance), self.o.payload
+        valid, cells, last, flags = flipped.valid, flipped.cells, flipped.last, self._flags(out, flipped)
+        if packer := self._packer:
+            m.submodules.packer = packer
+            m.d.comb += [packer.advance.eq(advance), packer.valid.eq(valid)]
+            m.d.comb += [packer.data.eq(cells), packer.flags.eq(flags)]
+            valid, cells, last, flags = packer.word_valid, packer.word, packer.word_last, packer.word_flags
+            if self.width % 8 == 0:
+                m.d.comb += beat.keep.eq(Mux(last, packer.payload.last_keep, (1 << self.width // 8) - 1))
+        m.d.comb += [self.o.valid.eq(valid), beat.data.eq(cells), beat.last.eq(last)]
+        m.d.comb += Cat(beat[flag] for flag in FLAGS).eq(flags)
+        return m

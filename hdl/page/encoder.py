@@ -1,0 +1,110 @@
+"""The streaming encoder of a page."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib.wiring import In, Out
+
+from ...models.gf2 import BitMatrix
+from ...models.page import Page
+from ...models.stream_model import Beat, Passage
+from ...models.tile import Tile
+from ..buffer import below
+from ..intake import FrameIntake
+from ..logic import all_of, any_of, at_least, delay, register, wire
+from ..payload import PayloadIntake
+from ..streams import beat_stream
+from .core import FETCH_LATENCY, PageCore, Solved
+from .dispatch import Dispatch
+from .layout import combinations, equals
+from .payload import PagePayloadMap
+from .walk import TileWalk
+
+
+class PageEncoder(PageCore):
+    """As `Encoder`, for a `Page`. It holds back only the rows of a band from its first check cell on.
+
+    Whatever arrives in the check cells goes into the syndrome too, so flipping them makes a codeword.
+    """
+
+    _mask_latency = 1
+
+    def __init__(self, page: Page, width: int, io: str = "payload") -> None:
+        keep = self.configure(page, width, io)
+        beats = self.beats
+        self._intake = PayloadIntake(PagePayloadMap(page, beats), keep) if io == "payload" else FrameIntake(beats)
+        self._dispatch = Dispatch(page, self._sums, self._check_bits)
+
+        # The steps of a band that come before any check cell: in most bands, and in the last.
+        index = self.layout.band_axis
+        axis = self.layout.axes[index]
+        self._free_steps = []
+        for group in 0, axis.groups - 1:
+            sides = {axis.extent(group, member) for member in range(axis.members)}
+            cells = np.concatenate([kind.check_indices for kind in page.kinds if kind.size[index] in sides])
+            self._free_steps.append(int(np.unravel_index(cells, page.tile.array)[index].min()) // axis.cells)
+        groups, steps = self.schedule.band_steps()
+        is_free = steps < np.where(groups == axis.groups - 1, self._free_steps[1], self._free_steps[0])
+        self.plan(1, 1, self._dispatch.latency, is_free)
+        self._hold = int((self._due if self.line_rate else self._due[self.schedule.band == 0]).max())
+        self.latency = self._hold + self._depth + 1
+        super().__init__({"i": In(beat_stream(self.width, keep=keep)), "o": Out(beat_stream(self.width, flags=True))})
+
+    def _check_bits(self, kind: Tile) -> BitMatrix:
+        return BitMatrix(kind.check_columns.inverse.columns, self.code.tile.check_bits)
+
+    def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
+        return self.model.encode(beats)
+
+    def solve(self, m: Module) -> Solved:
+        m.submodules.dispatch = dispatch = Module()
+        _, *solved = self._dispatch.build(dispatch, self._queue_depth, Const(1, 1))
+        return Solved(*solved)
+
+    def may_leave(self, m: Module, walk: TileWalk, is_solved: Value, leaves: Value) -> tuple[Value, Value]:
+        """After a pause, beats first gather for as long as the slowest band takes, so that no gap follows."""
+        is_empty = below(m, 1, self.buffer_beats, self._intake.valid, leaves, "waiting")
+        is_open = ~is_empty
+        if clocks := self._hold - self._intake.latency - 1:
+            # It counts up to zero, so its sign says that beats are still gathering.
+            gathering = Signal(range(-clocks, 1), init=-clocks)
+            m.d.sync += gathering.eq(Mux(is_empty, -clocks, gathering + gathering[-1]))
+            is_open &= ~gathering[-1]
+        index = self.layout.band_axis
+        usual, in_last = (~at_least(walk.steps[index], steps) for steps in self._free_steps)
+        return is_open, is_solved | Mux(walk.in_last_group[index], in_last, usual)
+
+    def masks(self, m: Module, walk: TileWalk, results: list[Value]) -> list[Value]:
+        layout, words = self.layout, self.layout.tile_words
+        kinds = {kind.size: kind for kind in self.code.kinds}
+        holding = sorted({words.find(cell)[0] for kind in kinds.values() for cell in kind.check_indices})
+        is_at = {
+            word: register(m, all_of(map(equals, walk.steps, np.unravel_index(word, words.counts))), f"at_word{word}")
+            for word in holding
+        }
+        masks = []
+        for lane, result in zip(layout.lanes, results):
+            sides = [
+                axis.classify(axis.extent, walk.in_last_group[k], walk.member(k, lane[k]))
+                for k, axis in enumerate(layout.axes)
+            ]
+            sources: dict[int, list[Value]] = defaultdict(list)
+            for size, is_size in combinations(sides).items():
+                is_size, hits = register(m, is_size, "is_size"), {}
+                for k, (word, bit) in enumerate(map(words.find, kinds[size].check_indices if all(size) else ())):
+                    if word not in hits:
+                        hits[word] = delay(m, is_size & is_at[word], FETCH_LATENCY - 1, f"checks_in_word{word}")
+                    sources[bit].append(hits[word] & result[k])
+            masks.append(register(m, Cat(any_of(sources[bit]) for bit in range(words.width)), "mask"))
+        return masks
+
+    def elaborate(self, platform: object) -> Module:
+        m, out = Module(), Module()
+        advance = wire(m, ~self.o.valid | self.o.ready, "advance")
+        m.submodules.merger = EnableInserter(advance)(out)
+        flipped, beat = self.flipping(m, out, advance), self.o.payload
+        m.d.comb += [self.o.valid.eq(flipped.valid), beat.data.eq(flipped.cells)]
+        m.d.comb += [beat.last.eq(flipped.last), beat.framing.eq(flipped.framing)]
+        return m

@@ -1,7 +1,10 @@
 """Text for the terminal."""
 
+import argparse
+import csv
 import json
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..models import Code, Page
@@ -23,8 +26,25 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
         print("  ".join([first.ljust(widths[0]), *(t.rjust(w) for t, w in zip(others, widths[1:]))]).rstrip())
 
 
+def add_format_arguments(parser: argparse.ArgumentParser) -> None:
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--csv", action="store_true", help="print CSV")
+    formats.add_argument("--json", action="store_true", help="print JSON")
+
+
+def print_csv(records: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> None:
+    writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(records)
+
+
 def _plain(value: Any) -> str:
     return json.dumps(value).replace('"', "") if isinstance(value, list | dict) else str(value)
+
+
+def code_title(code: Code | Page) -> str:
+    tiles = f" in tiles of {format_sides(code.tile.array)}" if isinstance(code, Page) else ""
+    return f"{code.family} code for {code.errors} on {format_sides(code.array)}{tiles}"
 
 
 def _error_fields(code: Code | Page, info: dict[str, Any]) -> list[tuple[str, str]]:

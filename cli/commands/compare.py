@@ -1,0 +1,147 @@
+import argparse
+import json
+import logging
+import re
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...models import Code, InputError, Page, design, limits, load
+from ...models.bounds import lower_bound
+from ...models.classic import classic_codes
+from ...models.error_model import ErrorModel
+from ...models.families import family_names
+from ...models.specs import format_sides, parse_integer
+from ...models.wording import chance
+from ..printing import add_format_arguments, print_csv, print_table
+from ..wish import add_model_arguments, given_wish
+
+log = logging.getLogger(__name__)
+
+_COLUMNS = ("code", "classic", "check_bits", "above_bound", "rate", "miscorrection", "latency", "bits_per_clock")
+_SYNTH_COLUMNS = ("luts", "flip_flops", "block_rams", "mhz")
+_HEADINGS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "code": ("code", str),
+    "check_bits": ("check bits", "{:,}".format),
+    "above_bound": ("above bound", "{:+,}".format),
+    "rate": ("rate", "{:.4f}".format),
+    "miscorrection": ("miscorrection", chance),
+    "latency": ("latency", "{:,}".format),
+    "bits_per_clock": ("bits a clock", "{:.3g}".format),
+    "luts": ("LUTs", "{:,}".format),
+    "block_rams": ("block RAMs", "{:g}".format),
+    "mhz": ("MHz", "{:.0f}".format),
+}
+_SYNTHESIS_FAILED = "synthesis failed"
+
+Record = dict[str, Any]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("code", nargs="?", metavar="CODE", help="a code file, for its array (or tile) and errors")
+    add_model_arguments(parser, required=False)
+    parser.add_argument("--guard-bits", metavar="G", help="add G guard bits to each family's code")
+    parser.add_argument("--seed", metavar="S", help="seeds the searches (default 0)")
+    parser.add_argument("--effort", metavar="E", help="search about E times as long (default 1)")
+    parser.add_argument("--width", default=32, metavar="W", help="the decoders' bits a clock (default 32)")
+    parser.add_argument("--synth", action="store_true", help="also place and route each decoder on the ECP5")
+    parser.add_argument("--seeds", default=3, metavar="N", help="with --synth: the median of N placements (default 3)")
+    add_format_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    width = parse_integer(args.width, "--width", 1, limits.WIDTH)
+    seeds = range(1, 1 + parse_integer(args.seeds, "--seeds", 1, 99)) if args.synth else None
+    errors, search = _wish(args)
+    bound = lower_bound(errors)
+
+    def record(name: str, is_classic: bool, check_bits: int, miscorrection: float) -> Record:
+        figures = name, is_classic, check_bits, check_bits - bound, 1 - check_bits / errors.cells, miscorrection
+        return dict.fromkeys(columns) | dict(zip(columns, figures))
+
+    columns = [*_COLUMNS, *(_SYNTH_COLUMNS if args.synth else ()), "note"]
+    model: Record = {"max_weight": errors.max_weight, "count": errors.count, "wrap": errors.wrap}
+    records, refusals = [], {}
+    for family in family_names():
+        log.info("designing with %s", family)
+        try:
+            code = design(errors.array, errors.spec, family, **model, **search)
+        except InputError as error:
+            refusals[family] = re.split(r"[.] |\n", str(error))[0]
+        else:
+            records.append(record(family, False, code.check_bits, code.miscorrection) | _decoder(code, width, seeds))
+    records += [record(c.name, True, c.check_bits, c.miscorrection) | {"note": c.note} for c in classic_codes(errors)]
+    records.sort(key=lambda entry: (entry["classic"], entry["check_bits"]))
+
+    if args.json:
+        wish = {"array": list(errors.array), "errors": errors.spec, **model, "width": width}
+        print(json.dumps(wish | {"lower_bound": bound, "codes": records, "not_applicable": refusals}))
+    elif args.csv:
+        print_csv(records, columns)
+    else:
+        print(f"{errors} on {format_sides(errors.array)}: no code has fewer than {bound} check bits\n")
+        _print_text(records, [column for column in columns if column in _HEADINGS], width)
+        for family, reason in refusals.items():
+            print(f"no {family} code: {reason}")
+    if failures := [entry for entry in records if str(entry["note"]).startswith(_SYNTHESIS_FAILED)]:
+        print(f"clusterecc compare: {failures[0]['code']}: {failures[0]['note']}", file=sys.stderr)
+    return int(bool(failures))
+
+
+def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
+    """The model, and the flags of the searches. They are checked here, or each family would seem to refuse."""
+    wish = given_wish(args)
+    ranges = {"guard_bits": (0, limits.GUARD_BITS), "seed": (0, None), "effort": (1, limits.EFFORT)}
+    search = {
+        name: parse_integer(wish.pop(name), "--" + name.replace("_", "-"), *bounds)
+        for name, bounds in ranges.items()
+        if name in wish
+    }
+    if args.code:
+        if wish:
+            raise InputError(f"a code file already fixes --{min(wish).replace('_', '-')}. Give one or the other")
+        code = load(args.code)
+        return (code.tile if isinstance(code, Page) else code).errors, search
+    if args.array is None or args.errors is None:
+        raise InputError("name a code file, or give both --array and --errors")
+    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), **wish)
+    if lower_bound(errors) >= errors.cells:
+        raise InputError(f"no code for {errors} leaves any data bits. Choose a larger array or a smaller shape")
+    return errors, search
+
+
+def _decoder(code: Code, width: int, seeds: range | None) -> Record:
+    from ...boards.synthesis import measure
+    from ...boards.tools import ToolError
+    from ...hdl import Decoder
+    from ...hdl.export import stream_verilog
+
+    try:
+        core = Decoder(code, width, "payload" if code.payload_bytes else "frame")
+    except InputError as error:
+        return {"note": f"no decoder: {str(error).partition('. ')[0]}"}
+    figures: Record = {"latency": core.latency, "bits_per_clock": code.errors.cells / core.clocks_per_frame}
+    figures["note"] = None if core.line_rate else "below line rate"
+    if seeds:
+        with tempfile.TemporaryDirectory(prefix="clusterecc-") as folder:
+            source = Path(folder, "decoder.v")
+            source.write_text(stream_verilog(core, "ecc_decoder", ""))
+            try:
+                measured = measure(source, "ecc_decoder", seeds=seeds)
+            except ToolError as error:
+                return figures | {"note": f"{_SYNTHESIS_FAILED}: {' '.join(str(error).split())}"}
+        figures |= {column: getattr(measured, column) for column in _SYNTH_COLUMNS}
+        figures["note"] = "; ".join(filter(None, [figures["note"], measured.note])) or None
+    return figures
+
+
+def _print_text(records: list[Record], columns: list[str], width: int) -> None:
+    rows = [[_HEADINGS[column][0] for column in columns]]
+    rows += [["-" if entry[c] is None else _HEADINGS[c][1](entry[c]) for c in columns] for entry in records]
+    print_table(rows)
+    print(f"\nLatency is the decoder's, in clocks, at --width {width}. The classic codes are computed, not built.")
+    for entry in records:
+        if entry["note"]:
+            print(f"{entry['code']}: {entry['note']}")

@@ -1,0 +1,126 @@
+import argparse
+import json
+import logging
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from ...models import Code, InputError, Page, load
+from ...models.exceptions import Cell
+from ...models.files import refuse_overwriting
+from ...models.shapes import Shape
+from ...models.specs import parse_array, parse_integer
+from ...sim.cluster_census import cluster_census
+from ...sim.error_maps import ErrorMaps, read_maps
+from ...sim.monte_carlo import evaluate
+from ..channel_flags import add_channel_arguments, channel_from, parse_number, parse_sweep
+from ..curves import plot_curves
+from ..evaluation_report import census_record, describe_channel, point_record, print_census, print_point, print_sweep
+from ..plotting import require_picture
+from ..printing import add_format_arguments, code_title, print_csv
+
+log = logging.getLogger(__name__)
+
+_DEFAULT_TILES = 100_000
+_FEWEST_DEFAULT_FRAMES = 100
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("code", nargs="?", metavar="CODE", help="a code file; without it, only study the --maps")
+    add_channel_arguments(parser)
+    group = parser.add_argument_group("the run")
+    group.add_argument("--frames", metavar="N", help="frames for each point (default: 100,000 tiles' worth)")
+    group.add_argument("--seed", default=0, metavar="S", help="seeds the channel (default 0)")
+    group.add_argument("--jobs", metavar="N", help="processes (default: all cores); the result is the same")
+    group.add_argument("--plot", metavar="FILE", help="draw a sweep's curves into a .png or .svg file")
+    group = parser.add_argument_group("the study of measured maps")
+    group.add_argument("--array", metavar="SIDES", help="a frame's size, where no code file gives it")
+    group.add_argument("--origin", default=0, metavar="N", help="listed coordinates count from 0 (the default) or 1")
+    group.add_argument("--reach", default=2, metavar="R", help="cells at most R apart are one cluster (default 2)")
+    group.add_argument("--cover", default="0.99", metavar="P", help="suggest --errors for this share (default 0.99)")
+    add_format_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    _require_sense(args)
+    code = load(args.code) if args.code else None
+    array = code.array if code else parse_array(args.array) if args.array else None
+    maps, census = _study(args, array) if args.maps else ([], None)
+    if code:
+        _measure(args, code, maps, census)
+    elif census and args.json:
+        print(json.dumps({"maps": census}))
+    elif census and args.csv:
+        print_csv(census["shapes"], ["pattern", "cells", "count"])
+    elif census:
+        print_census(census)
+
+
+def _require_sense(args: argparse.Namespace) -> None:
+    if not args.code:
+        if not args.maps:
+            raise InputError("name a code file to measure, or give --maps to study")
+        for flag in ("clusters", "density", "fill", "ber", "sweep", "frames", "plot"):
+            if getattr(args, flag) is not None:
+                raise InputError(f"--{flag} needs a code to measure. Name a code file, before --maps")
+    elif args.array:
+        raise InputError("a code file already fixes the array, so --array has no place. Give one or the other")
+    if args.plot:
+        if not args.sweep:
+            raise InputError("--plot draws the curves of a sweep. Add one, like --sweep ber=1e-6:1e-2:9")
+        require_picture(args.plot)
+        masks = [spec.partition("@")[2].rsplit("=", 1)[0] for spec in args.clusters or ()]
+        refuse_overwriting(args.plot, args.code, *args.maps or (), *masks)
+
+
+def _study(args: argparse.Namespace, array: Cell | None) -> tuple[list[ErrorMaps], dict[str, Any]]:
+    origin, reach = parse_integer(args.origin, "--origin", 0, 1), parse_integer(args.reach, "--reach", 1, 16)
+    if not 0 < (cover := parse_number(args.cover, "--cover")) <= 1:
+        raise InputError(f"--cover must be a share above 0 and at most 1, like 0.99 or 99%, not {args.cover}")
+    maps = [read_maps(path, array, origin) for path in args.maps]
+    if len({measured.cells.shape[1] for measured in maps}) > 1:
+        raise InputError("the maps differ in their number of axes. Give a frame's size with --array")
+    census: Counter[Shape] = Counter()
+    for measured in maps:
+        census.update(cluster_census(measured, reach))
+    return maps, census_record(census, sum(measured.frames for measured in maps), cover)
+
+
+def _measure(args: argparse.Namespace, code: Code | Page, maps: list[ErrorMaps], census: dict[str, Any] | None) -> None:
+    swept, values = parse_sweep(args) if args.sweep else (None, [])
+    base = channel_from(args, code, maps, swept)
+    channels = [replace(base, **{swept: value}) for value in values] if swept else [base]  # type: ignore[arg-type]
+    is_page, tiles = (True, code.tiling.count) if isinstance(code, Page) else (False, 1)
+    frames = max(_FEWEST_DEFAULT_FRAMES, _DEFAULT_TILES // tiles)
+    if maps:
+        # Each map is replayed equally often, and only once unless there is noise to add.
+        frames = len(base.maps) * (-(-frames // len(base.maps)) if any(c.is_random for c in channels) else 1)
+    frames = frames if args.frames is None else parse_integer(args.frames, "--frames", 1, 10**12)
+    seed = parse_integer(args.seed, "--seed", low=0)
+    jobs = None if args.jobs is None else parse_integer(args.jobs, "--jobs", 1, 256)
+
+    tallies = []
+    for index, channel in enumerate(channels):
+        if swept:
+            log.info("%s %g: point %d of %d", swept, values[index], index + 1, len(values))
+        tallies.append(evaluate(code, channel, frames, seed=seed, jobs=jobs))
+    records = [point_record(channel, tally, is_page) for channel, tally in zip(channels, tallies)]
+    unit, described = "tiles" if is_page else "frames", describe_channel(base, swept)
+    title = code_title(code)
+    if args.json:
+        document = {"fingerprint": code.fingerprint, "channel": described, "seed": seed, "points": records}
+        print(json.dumps(document | ({"maps": census} if census else {})))
+    elif args.csv:
+        print_csv(records, list(records[0]))
+    else:
+        if census:
+            print_census(census)
+            print()
+        print(f"{title}\nchannel: {described}")
+        if swept:
+            print_sweep(swept, values, tallies, unit)
+        else:
+            print_point(tallies[0], is_page)
+    if swept and args.plot:
+        plot_curves(args.plot, f"{title}\n{described}", swept, values, tallies, unit)
+        log.info("wrote %s", args.plot)

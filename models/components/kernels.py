@@ -1,0 +1,128 @@
+"""The compiled loops that prove and search component codes.
+
+A shift keeps a polynomial code's syndromes apart, so a window of `burst` symbols at 0 and one at each shift stand
+for all pairs. A `period` of 0 asks for a corrector, whose columns under both windows are independent. A locator
+only has to tell a bit from the bit of the same residue in the other window, so those sums are independent, or
+no `weight` or fewer of them cancel.
+"""
+
+import numpy as np
+
+from ..gf2 import Words
+from ..kernels import Indices, compiled, extend_basis
+
+
+@compiled
+def _some_cancel(vectors: Indices, count: int, weight: int, picks: Indices, sums: Indices) -> bool:
+    """Whether `weight` or fewer of the first `count` vectors sum to zero."""
+    depth = 0
+    picks[0], sums[0] = 0, 0
+    while depth >= 0:
+        pick = picks[depth]
+        if pick == count:
+            depth -= 1
+            continue
+        picks[depth] += 1
+        total = sums[depth] ^ vectors[pick]
+        if total == 0:
+            return True
+        if depth + 1 < weight:
+            depth += 1
+            picks[depth], sums[depth] = pick + 1, total
+    return False
+
+
+@compiled
+def first_clash(columns: Words, lanes: int, burst: int, period: int, weight: int, last_shift: int) -> int:
+    """The least shift at which two bursts are confused, or -1. A `weight` needs columns of one word."""
+    most = 2 * lanes * burst + 1
+    basis = np.zeros((most, columns.shape[1]), np.uint64)
+    pivot_words, pivots = np.zeros(most, np.int64), np.zeros(most, np.uint64)
+    vectors, picks, sums = np.zeros(most, np.int64), np.zeros(most, np.int64), np.zeros(most, np.int64)
+    for shift in range(1 if period else min(burst, last_shift), last_shift + 1):
+        count, size = 0, 0
+        for k in range(burst if period else burst + min(burst, shift)):
+            symbol = k if k < burst else shift + k - min(burst, shift)
+            partner = shift + (k - shift) % period if period else -1
+            if period and (partner == k or partner >= shift + burst):
+                continue
+            for lane in range(lanes):
+                for w in range(columns.shape[1]):
+                    basis[size, w] = columns[symbol * lanes + lane, w]
+                    if period:
+                        basis[size, w] ^= columns[partner * lanes + lane, w]
+                vectors[count] = basis[size, 0]
+                count += 1
+                size += extend_basis(basis, pivot_words, pivots, size)
+        if size < count and (not weight or _some_cancel(vectors, count, weight, picks, sums)):
+            return shift
+    return -1
+
+
+@compiled
+def _are_independent(vectors: Indices, count: int, basis: Indices) -> bool:
+    for k in range(count):
+        vector = vectors[k]
+        for row in range(k):
+            vector = min(vector, vector ^ basis[row])
+        if vector == 0:
+            return False
+        basis[k] = vector
+    return True
+
+
+@compiled
+def first_passing(
+    generators: Indices, bits: int, lanes: int, field: int, burst: int, period: int, weight: int, last: int, budget: int
+) -> tuple[int, int, int]:
+    """The index of the first generator with no clash up to shift `last` (or -1), the best shift, and the shifts tried.
+
+    `field` is the modulus of the symbols, or 0 for binary generators. They have at most 62 bits and, for a
+    corrector, at least two windows' worth, so that the first window's columns are unit vectors.
+    """
+    window = lanes * burst
+    columns = np.zeros(lanes * (last + burst) + bits, np.int64)
+    for bit in range(bits):
+        columns[bit] = 1 << bit
+    vectors, basis = np.zeros(window, np.int64), np.zeros(window, np.int64)
+    picks, sums, feedback = np.zeros(window + 1, np.int64), np.zeros(window + 1, np.int64), np.zeros(lanes, np.int64)
+    stride = lanes if field else 1
+    low = (1 << bits - stride) - 1
+    furthest, tried = 0, 0
+    for index in range(len(generators)):
+        feedback[0] = generators[index] ^ 1 << bits
+        for lane in range(1, stride):
+            feedback[lane] = feedback[lane - 1] << 1
+            for symbol in range(0, bits, lanes):
+                feedback[lane] ^= (feedback[lane - 1] >> symbol + lanes - 1 & 1) * field << symbol
+        known, shift = bits, 1 if period else burst
+        while shift <= last:
+            while known < lanes * (shift + burst):
+                earlier = columns[known - stride]
+                column = (earlier & low) << stride
+                for lane in range(stride):
+                    column ^= feedback[lane] & -(earlier >> bits - stride + lane & 1)
+                columns[known] = column
+                known += 1
+            count = 0
+            if period:
+                for k in range(burst):
+                    partner = shift + (k - shift) % period
+                    if partner != k and partner < shift + burst:
+                        for lane in range(lanes):
+                            vectors[count] = columns[k * lanes + lane] ^ columns[partner * lanes + lane]
+                            count += 1
+            else:
+                for count in range(1, window + 1):
+                    vectors[count - 1] = columns[shift * lanes + count - 1] >> window
+            tried += 1
+            if not _are_independent(vectors, count, basis):
+                if not weight or _some_cancel(vectors, count, weight, picks, sums):
+                    break
+            shift += 1
+        if shift > last:
+            return index, shift, tried
+        furthest = max(furthest, shift)
+        if tried > budget:
+            break
+    return -1, furthest, tried

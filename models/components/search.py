@@ -1,0 +1,275 @@
+"""The cheapest generator that can be proven at a given length: one degree after another, from a lower bound up."""
+
+from __future__ import annotations
+
+import logging
+import random
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+
+from .. import limits
+from ..exceptions import UnsupportedError
+from ..gf2 import ones
+from ..polynomials import cyclic_factors, degree, multiply, x_power
+from ..specs import parse_integer
+from .base import Integers
+from .corrector import BurstCorrector
+from .field import field_modulus, interleaved, lane_multiples
+from .limited_weight import LimitedWeightCode, greedy_identifier
+from .locator import MOST_FAST_BITS, BurstLocator, light_bursts, useful_weight
+from .polynomial_code import last_shift, require_sizes
+
+log = logging.getLogger(__name__)
+
+_BATCH = 2048
+# Up to this many free bits, candidates are listed rather than drawn.
+_MOST_LISTED_BITS = 24
+# Steps of elimination for each degree and unit of effort.
+_BUDGET = 200_000_000
+_WIDE_TRIES = 6
+_DIVISOR_TRIES = 128
+_LONGEST_CYCLE = 1 << 13
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a generator must do: locate bursts by their residues modulo `period`, or, if that is 0, correct them."""
+
+    length: int
+    burst: int
+    symbol_bits: int = 1
+    over_field: bool = False
+    cyclic: bool = False
+    period: int = 0
+    max_weight: int | None = None
+
+    def __post_init__(self) -> None:
+        require_sizes(self.length, self.burst, self.symbol_bits, self.over_field, self.cyclic)
+
+    @property
+    def window(self) -> int:
+        return self.burst * self.symbol_bits
+
+    @property
+    def stride(self) -> int:
+        """The bits in a coefficient of the generator."""
+        return self.symbol_bits if self.over_field else 1
+
+    @property
+    def weight(self) -> int:
+        return useful_weight(self.window, self.max_weight) or 0
+
+    @property
+    def least_bits(self) -> int:
+        """The Reiger bound and the counting bound, as they apply to a corrector or a locator."""
+        lanes, length = self.symbol_bits, self.length
+        if self.period:
+            moving = lanes * min(self.burst, length - self.period)
+            bits = max(1, min(moving, self.weight or moving), ((length - 1) // self.period).bit_length())
+        else:
+            bursts = (length - self.burst) * ((1 << lanes) - 1 << self.window - lanes) + (1 << self.window) - 1
+            bits = max(lanes * min(2 * self.burst, length), bursts.bit_length())
+        return -(-bits // self.stride) * self.stride
+
+    def corrector(self, generator: int) -> BurstCorrector:
+        return BurstCorrector(
+            generator,
+            self.length,
+            self.burst,
+            symbol_bits=self.symbol_bits,
+            over_field=self.over_field,
+            cyclic=self.cyclic,
+        )
+
+    def locator(self, generator: int) -> BurstLocator:
+        return BurstLocator(
+            generator,
+            self.length,
+            self.burst,
+            symbol_bits=self.symbol_bits,
+            over_field=self.over_field,
+            cyclic=self.cyclic,
+            period=self.period,
+            max_weight=self.max_weight,
+        )
+
+    def is_met_by(self, generator: int) -> bool:
+        return (self.locator if self.period else self.corrector)(generator).clash() is None
+
+
+def design_corrector(
+    length: int,
+    burst: int,
+    *,
+    symbol_bits: int = 1,
+    over_field: bool = False,
+    cyclic: bool = False,
+    seed: int = 0,
+    effort: int = 1,
+) -> BurstCorrector:
+    """The cheapest found among optimum, Fire, interleaved and searched codes, shortened to `length` symbols."""
+    need = Need(length, burst, symbol_bits, over_field, cyclic)
+    return need.corrector(_required_generator(need, seed, effort))
+
+
+def design_locator(
+    length: int,
+    burst: int,
+    *,
+    symbol_bits: int = 1,
+    over_field: bool = False,
+    cyclic: bool = False,
+    period: int = 0,
+    max_weight: int | None = None,
+    seed: int = 0,
+    effort: int = 1,
+) -> BurstLocator:
+    """The cheapest burst locator found for `length` symbols."""
+    need = Need(length, burst, symbol_bits, over_field, cyclic, period or burst, max_weight)
+    # Building any locator checks the period and the weight before the search relies on them.
+    need.locator(1 << need.stride | 1)
+    return need.locator(_required_generator(need, seed, effort))
+
+
+def design_limited_weight(
+    length: int, burst: int, max_weight: int, *, symbol_bits: int = 1, seed: int = 0, effort: int = 1
+) -> LimitedWeightCode:
+    """A code of Theorem 6 for bursts of at most `max_weight` bits."""
+    locator = design_locator(length, burst, symbol_bits=symbol_bits, max_weight=max_weight, seed=seed, effort=effort)
+    return LimitedWeightCode(greedy_identifier(locator.window, max_weight), locator)
+
+
+def _required_generator(need: Need, seed: int, effort: int) -> int:
+    seed, effort = parse_integer(seed, "the seed", low=0), parse_integer(effort, "the effort", 1, limits.EFFORT)
+    if generator := cheapest_generator(need, limits.SYNDROME_BITS, seed, effort):
+        return generator
+    raise UnsupportedError(f"found no such code within {limits.SYNDROME_BITS} check bits. Choose a shorter burst")
+
+
+def cheapest_generator(need: Need, most_bits: int, seed: int, effort: int, factor: int = 1) -> int | None:
+    """A generator of at most `most_bits`, or None. A corrector's must have the binary `factor`, in symbols."""
+    if need.cyclic:
+        limits.require("bits in a cyclic component", need.length * need.symbol_bits, _LONGEST_CYCLE, "Drop the moduli")
+    least = max(need.least_bits, degree(factor) * need.symbol_bits + need.stride)
+    if need.window > 8 and need.length > 1 << 12 and least <= most_bits:
+        log.info("searching a component code of length %d for bursts of %d", need.length, need.burst)
+    degrees = range(least, min(most_bits, limits.SYNDROME_BITS) + 1, need.stride)
+    return next(filter(None, (_generator_of(bits, need, seed, effort, factor) for bits in degrees)), None)
+
+
+@lru_cache(maxsize=4096)
+def _generator_of(bits: int, need: Need, seed: int, effort: int, factor: int) -> int | None:
+    lanes = need.symbol_bits
+    if need.cyclic:
+        # Binary divisors of x^length + 1 serve over a field too.
+        cycle, power = need.length * lanes // need.stride, bits // need.stride
+        divisors = (interleaved(g, need.stride) for g in islice(_divisors(cycle, power), _DIVISOR_TRIES * effort))
+        return _first_of(divisors, bits, need)
+    if not need.period and bits >= need.length * lanes:
+        return 1 << bits | 1
+    if lanes > 1 and bits % lanes == 0:
+        single = replace(need, symbol_bits=1, over_field=False)
+        if bits // lanes >= single.least_bits and (
+            copied := _generator_of(bits // lanes, single, seed, effort, factor)
+        ):
+            return interleaved(copied, lanes)
+    rng, factor = random.Random(f"{seed} {bits}"), interleaved(factor, lanes)
+    if bits > MOST_FAST_BITS:
+        free = bits - degree(factor)
+        drawn = (multiply(factor, 1 << free | rng.getrandbits(free) | 1) for _ in range(_WIDE_TRIES * effort))
+        return _first_of(drawn, bits, need)
+    for known in _optimum_factors(bits, need) if factor == 1 else ():
+        if generator := _search(multiples(known, bits, need), bits, need, effort, gives_up=False):
+            return generator
+    fire = 1 << 2 * need.burst - 1 | 1
+    if lanes == 1 and not need.period and factor == 1 and bits >= 3 * need.burst - 1:
+        if generator := _search(islice(multiples(fire, bits, need, rng), 1), bits, need, effort):
+            return generator
+    return _search(multiples(factor, bits, need, rng), bits, need, effort)
+
+
+def _optimum_factors(bits: int, need: Need) -> list[int]:
+    """The e of Theorem 1, where the length leaves little room and optimum binary codes are known to be in reach."""
+    m = bits - need.burst + 1
+    if need.period or need.symbol_bits > 1 or not 2 <= need.burst <= 5 or not need.burst < m <= 16:
+        return []
+    is_tight = 1 << m - 2 < need.length < 1 << m
+    odd = range(1 << need.burst - 1 | 1, 1 << need.burst, 2)
+    return [e for e in odd if is_tight and x_power((1 << m) - 1, e) == 1]
+
+
+def multiples(factor: int, bits: int, need: Need, rng: random.Random | None = None) -> Iterator[Integers]:
+    """Batches of the generators of `bits` that have a factor: all in a scattered order, or, if too many, drawn."""
+    stride, free = need.stride, bits - degree(factor)
+    scaled = lane_multiples(factor, stride)
+    is_drawn = rng is not None and free > _MOST_LISTED_BITS
+    first = rng.getrandbits(_MOST_LISTED_BITS) if rng else 0
+    for low in range(0, 1 << free, _BATCH):
+        if rng and is_drawn:
+            cofactors = np.frombuffer(rng.randbytes(8 * _BATCH), "<i8")
+        else:
+            cofactors = (np.arange(low, min(low + _BATCH, 1 << free)) + first) * 0x9E3779B1
+        cofactors = cofactors & (1 << free) - 1 | 1 << free
+        cofactors = cofactors[cofactors % (1 << stride) != 0]
+        generators = np.zeros_like(cofactors)
+        if stride == 1:
+            for power in ones(factor):
+                generators ^= cofactors << power
+        else:
+            for bit in range(free + 1):
+                generators ^= (cofactors >> bit & 1) * (scaled[bit % stride] << bit - bit % stride)
+        yield generators
+
+
+def passing(generators: Integers, bits: int, need: Need, budget: int = 1 << 62) -> tuple[int, int, int]:
+    """`kernels.first_passing` for a need."""
+    from .kernels import first_passing
+
+    field = field_modulus(need.symbol_bits) if need.over_field else 0
+    last = last_shift(need.length, need.burst, need.cyclic)
+    return first_passing(generators, bits, need.symbol_bits, field, need.burst, need.period, need.weight, last, budget)
+
+
+def _search(batches: Iterable[Integers], bits: int, need: Need, effort: int, gives_up: bool = True) -> int | None:
+    steps = need.window**2 // 2 + 4 * need.window + (light_bursts(need.window, need.weight) if need.weight else 0)
+    budget = effort * max(_BUDGET // steps, 16 * need.length)
+    furthest = 0
+    for done, generators in enumerate(batches):
+        index, reach, tried = passing(generators, bits, need, budget)
+        if index >= 0:
+            return int(generators[index])
+        furthest, budget = max(furthest, reach), budget - tried
+        # The best reach grows with the logarithm of the tries, so the whole budget can at most double it.
+        if budget < 0 or (gives_up and done >= 2 * effort and 2 * furthest < need.length - need.burst):
+            break
+    return None
+
+
+def _first_of(generators: Iterable[int], bits: int, need: Need) -> int | None:
+    if bits > MOST_FAST_BITS:
+        return next(filter(need.is_met_by, generators), None)
+    listed = np.array(list(generators), np.int64)
+    index = passing(listed, bits, need)[0]
+    return int(listed[index]) if index >= 0 else None
+
+
+def _divisors(cycle: int, of_degree: int) -> Iterator[int]:
+    """The divisors of x^cycle + 1 with a degree. Large factors come first, since they have the long periods."""
+    factors = cyclic_factors(cycle)[::-1]
+    # Bit d of reachable[k] says that factors from k on can make degree d.
+    reachable = [1]
+    for factor in reversed(factors):
+        reachable.insert(0, reachable[0] | reachable[0] << degree(factor))
+    stack = [(0, 1)]
+    while stack:
+        index, product = stack.pop()
+        missing = of_degree - degree(product)
+        if missing == 0:
+            yield product
+        elif missing > 0 and reachable[index] >> missing & 1:
+            stack.append((index + factors[index:].count(factors[index]), product))
+            stack.append((index + 1, multiply(product, factors[index])))

@@ -13,6 +13,8 @@ _ADDRESS_BITS = 14
 _DATA_BITS = 18
 # Address bits -> bits in a word
 _WIDTHS = {10: 18, 11: 9, 12: 4, 13: 2, 14: 1}
+# Yosys sets these, but they change nothing in a design with one rising clock edge and synchronous resets.
+_IDLE_SETTINGS = ("RESETMODE", "ASYNC_RESET_RELEASE", "CSDECODE_A", "CSDECODE_B", "CLKAMUX", "CLKBMUX", "GSR")
 
 
 def require_depth(depth: int) -> None:
@@ -53,8 +55,11 @@ def registered_ram(m: Module, write: Value, write_at: Value, data: Value, advanc
     return Cat(parts)[: len(data)]
 
 
-def simulation_model(name: str, parameters: str = "") -> str:
-    """A Verilog model of the primitive as the module `name`, with any further `parameters` declared."""
+def simulation_model(name: str, *, for_netlist: bool = False) -> str:
+    """A Verilog model of the primitive as the module `name`.
+
+    It starts with zeros, or `for_netlist` takes its contents and every other parameter that Yosys sets.
+    """
 
     def bus(pin: str, count: int) -> str:
         return ", ".join(f"{pin}{k}" for k in reversed(range(count)))
@@ -62,4 +67,10 @@ def simulation_model(name: str, parameters: str = "") -> str:
     sizes = {"DI": _DATA_BITS, "DO": _DATA_BITS, "AD": _ADDRESS_BITS, "CS": 3}
     buses = {f"{pin}{side}": bus(pin + side, count) for pin, count in sizes.items() for side in "AB"}
     text = files(__package__).joinpath("ecp5_ram.v").read_text()
-    return Template(text).substitute(buses, name=name, parameters=parameters)
+    parameters, contents = "", "{64{320'd0}}"
+    if for_netlist:
+        slices = [f"INITVAL_{k:02X}" for k in reversed(range(64))]
+        parameters = "".join(f"    parameter [319:0] {part} = 320'd0;\n" for part in slices)
+        parameters += "".join(f'    parameter {setting} = "";\n' for setting in _IDLE_SETTINGS)
+        contents = f"{{{', '.join(slices)}}}"
+    return Template(text).substitute(buses, name=name, parameters=parameters, contents=contents)

@@ -14,8 +14,12 @@ def run(bench: str, top: str, sources: list[str], simulator: str, waves: bool) -
     here = Path.cwd()
     # Only the generated files are held to lint's standard, not a vendor's cell models or a netlist.
     arguments = ["-Wno-fatal", "-Wno-lint"] if simulator == "verilator" else []
+    # A control file names the signals that the bench needs. Verilator is then free to optimise all others away.
+    controls = [source for source in sources if source.endswith(".vlt")]
+    if controls and simulator == "verilator":
+        arguments += ["--no-public-flat-rw", *controls]
     runner.build(
-        sources=[here / source for source in sources],
+        sources=[here / source for source in sources if source not in controls],
         hdl_toplevel=top,
         build_dir=here,
         build_args=arguments,

@@ -11,6 +11,7 @@ from typing import Any
 from ..hdl.folder import MANIFEST_FILE, Manifest, read_manifest
 from ..models.exceptions import InputError
 from ..models.files import PathLike
+from .netlist import Synthesis, at_the_ports, check_module
 from .simulators import Verdict, run_bench, simulator_environment
 
 
@@ -37,15 +38,30 @@ def plan_jobs(folder: Path, manifest: Manifest, seed: int) -> list[Job]:
     return jobs
 
 
-def simulate(folder: PathLike, simulator: str = "verilator", *, seed: int = 0, waves: bool = False) -> list[Verdict]:
-    """Hold the very Verilog files in `folder` against the model. Waveforms go into the folder."""
+def simulate(
+    folder: PathLike,
+    simulator: str = "verilator",
+    *,
+    seed: int = 0,
+    waves: bool = False,
+    synthesis: Synthesis | None = None,
+) -> list[Verdict]:
+    """Hold the very Verilog files in `folder`, or what `synthesis` makes of them, against the model.
+
+    Waveforms go into the folder.
+    """
     path = Path(folder)
     manifest = read_manifest(path)
     simulator_environment(simulator)
 
     def run(job: Job) -> Verdict:
-        sources = [path / f"{job.top}.v", *job.others]
-        return run_bench(job.bench, job.script, job.top, sources, simulator, path / job.top if waves else None)
+        bench, script = at_the_ports(job.bench, job.script) if synthesis else (job.bench, job.script)
+        dump = path / (f"{job.top}_{synthesis.target}" if synthesis else job.top)
+
+        def check(sources: Sequence[Path]) -> Verdict:
+            return run_bench(bench, script, job.top, [*sources, *job.others], simulator, dump if waves else None)
+
+        return check_module(path, job.top, synthesis, check)
 
     with ThreadPoolExecutor(cpu_count()) as pool:
         return list(pool.map(run, plan_jobs(path, manifest, seed)))

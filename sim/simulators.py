@@ -49,7 +49,8 @@ def verilator_environment() -> dict[str, str]:
         "VERILATOR_ROOT": str(root),
         "PATH": os.pathsep.join([str(root / "bin"), str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
         # The wheel's makefile lacks the first. The rest trade run time for build time, which dominates.
-        "MAKEFLAGS": "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0",
+        # Most of it goes into Verilator's headers, so the model's files are compiled as one.
+        "MAKEFLAGS": "CFG_CXXFLAGS_PCH_I=-include OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0",
     }
 
 
@@ -66,6 +67,12 @@ def simulator_environment(simulator: str) -> dict[str, str]:
     return dict(os.environ)
 
 
+def complaints(output: Sequence[str]) -> str:
+    """The lines of a tool's output that say why it failed."""
+    errors = [line for line in output if "error" in line.lower() and not line.startswith("subprocess.")]
+    return "".join(errors[:10] or output[-20:]).rstrip()
+
+
 def run_bench(
     bench: str, script: Any, top: str, sources: Sequence[Path], simulator: str, waves: Path | None = None
 ) -> Verdict:
@@ -73,6 +80,8 @@ def run_bench(
     environment = simulator_environment(simulator)
     # cocotb's runner behaves differently when it sees this.
     environment.pop("PYTEST_CURRENT_TEST", None)
+    # The benches use no `assert`, and rewriting every imported module takes longer than a short run.
+    environment["COCOTB_REWRITE_ASSERTION_FILES"] = ""
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as folder:
         work = Path(folder)
         (work / SCRIPT_FILE).write_bytes(pickle.dumps(script))
@@ -102,6 +111,6 @@ def run_bench(
             for dump in (*work.glob("*.vcd"), *work.glob("*.fst")):
                 log.info("wrote %s", shutil.move(dump, waves.with_suffix(dump.suffix)))
         if not (work / VERDICT_FILE).exists():
-            errors = [line for line in output if "error" in line.lower()]
-            return Verdict(top, False, "the simulation did not finish:\n" + "".join(errors[:10] or output[-20:]))
+            reason = complaints(output).replace(f"{work.resolve()}{os.sep}", "")
+            return Verdict(top, False, f"the simulation did not finish:\n{reason}")
         return Verdict(top, **json.loads((work / VERDICT_FILE).read_text()))

@@ -1,0 +1,53 @@
+"""The error of each frame in an exhaustive run."""
+
+import numpy as np
+
+from ...models.code import Code
+from ...models.error_lists import NO_CELL, CellRows, random_errors
+from ...models.page import Page
+from .numbering import NumberedErrors, scattered
+
+
+class FrameErrors:
+    """Every error in `frames` frames, or if `most` frames are too few, a random sample.
+
+    Each frame of a page has an error in every tile, and each tile meets all of its errors.
+    """
+
+    def __init__(self, code: Code | Page, most: int) -> None:
+        self.code = code
+        models = [kind.errors for kind in code.kinds] if isinstance(code, Page) else [code.errors]
+        self._kinds = [NumberedErrors(model) for model in models]
+        self.total = max(kind.total for kind in self._kinds)
+        self.frames = min(self.total, most)
+        self._can_be_listed = all(kind.can_be_listed for kind in self._kinds)
+
+    @property
+    def coverage(self) -> str:
+        where = f"in each of {self.code.tiling.count:,} tiles" if isinstance(self.code, Page) else "of the model"
+        if not self._can_be_listed:
+            reason = "Its patterns are too many to list"
+        elif self.frames < self.total:
+            reason = f"For all of them, give --max-errors {self.total}"
+        else:
+            return f"all {self.total:,} errors {where}"
+        return f"NOT exhaustive: a random sample of {self.frames:,} from the {self.total:,} errors {where}. {reason}"
+
+    def rows(self, start: int, number: int, rng: np.random.Generator) -> CellRows:
+        """The errors of `number` frames from frame `start`."""
+        code = self.code
+        if not isinstance(code, Page):
+            return self._take(self._kinds[0], start, number, rng)
+        parts = []
+        for errors, (kind, tiles) in zip(self._kinds, code.groups()):
+            # Each tile starts one error further on, so that neighbours have different ones.
+            taken = self._take(errors, start, number + len(tiles) - 1, rng)
+            dealt = taken[np.arange(number)[:, None] + np.arange(len(tiles))]
+            placed = code.tiling.place(tiles[:, None], kind.cells[dealt])
+            parts.append(np.where(dealt == NO_CELL, NO_CELL, placed).reshape(number, -1))
+        return np.hstack(parts)
+
+    def _take(self, errors: NumberedErrors, start: int, number: int, rng: np.random.Generator) -> CellRows:
+        if errors.total <= self.frames and errors.can_be_listed:
+            return errors[scattered(start, number, errors.total)]
+        return random_errors(errors.model, number, rng)

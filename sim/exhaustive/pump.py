@@ -1,0 +1,84 @@
+"""A core compiled by Verilator into a program that turns arrays of inputs into arrays of outputs."""
+
+import shutil
+import subprocess
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..simulators import complaints, verilator_environment
+
+# For each port, one row of bytes for each transfer, the lowest first.
+Values = Mapping[str, NDArray[np.uint8]]
+
+CLOCK = "clock"
+
+
+class PumpError(Exception):
+    """The Verilog could not be built or run."""
+
+
+@dataclass(frozen=True)
+class Ports:
+    """The widths of a core's ports, without those of the handshake."""
+
+    handshake: Literal["STREAM", "PIPELINE", "COMBINATIONAL"]
+    inputs: Mapping[str, int]
+    outputs: Mapping[str, int]
+
+
+def _stored_bytes(bits: int) -> int:
+    """Verilator keeps a port in the smallest integer that holds it, or in an array of 32-bit words."""
+    return next((size for size in (1, 2, 4, 8) if bits <= 8 * size), -(-bits // 32) * 4)
+
+
+def _record(widths: Mapping[str, int]) -> np.dtype[np.void]:
+    return np.dtype([(port, np.uint8, (_stored_bytes(bits),)) for port, bits in widths.items()])
+
+
+class Pump:
+    def __init__(self, sources: Sequence[Path], top: str, ports: Ports, work: Path, *, optimised: bool) -> None:
+        """Build in the folder `work`. Optimising takes some seconds, and makes the program several times as fast."""
+        self.ports, self._program = ports, work / "obj_dir" / "Vcore"
+        # Copies keep the user's paths, with any spaces or quotes, out of makefiles.
+        copies = [Path(shutil.copy(source, work)).name for source in sources if source.suffix == ".v"]
+        (work / "pump.cpp").write_text(files(__package__).joinpath("pump.cpp").read_text())
+        lines = [f"#define {ports.handshake}"]
+        for side, widths in (("INPUTS", ports.inputs), ("OUTPUTS", ports.outputs)):
+            lines.append(f"#define {side}(EACH) " + " ".join(f"EACH({port})" for port in widths))
+            for port, bits in widths.items():
+                lines.append(f'static_assert(sizeof Vcore::{port} == {_stored_bytes(bits)}, "{port} has {bits} bits");')
+        (work / "ports.h").write_text("\n".join(lines) + "\n")
+        environment = verilator_environment()
+        environment["MAKEFLAGS"] += " OPT_FAST=-O1" * optimised
+        command = ["verilator", "--cc", "--exe", "--build", "--prefix", "Vcore", "--top-module", top]
+        command += ["-Wno-fatal", "-Wno-lint", "--no-timing", *copies, "pump.cpp"]
+        build = subprocess.run(
+            command,
+            cwd=work,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
+        if build.returncode:
+            raise PumpError(f"the build failed:\n{complaints(build.stderr.splitlines(keepends=True))}")
+
+    def run(self, sent: Values, due: int, patience: int) -> Values:
+        """Reset the core and collect `due` transfers, each with its `CLOCK`. There are fewer if it gets stuck."""
+        records = np.zeros(len(next(iter(sent.values()))), _record(self.ports.inputs))
+        for port, values in sent.items():
+            records[port][:, : values.shape[1]] = values
+        result = subprocess.run([self._program, str(due), str(patience)], input=records.tobytes(), capture_output=True)
+        if result.returncode:
+            raise PumpError(f"the simulation did not finish: {result.stderr.decode(errors='replace').strip()}")
+        widths = {**self.ports.outputs, CLOCK: 64}
+        layout = _record(widths)
+        received = np.frombuffer(result.stdout, layout, len(result.stdout) // layout.itemsize)
+        return {port: received[port][:, : -(-bits // 8)] for port, bits in widths.items()}

@@ -1,0 +1,122 @@
+"""Building each core of a folder, and sharing its batches out among the processors."""
+
+import logging
+import tempfile
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from os import cpu_count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...hdl.export import stream_cores
+from ...hdl.folder import Manifest, read_manifest, rebuild
+from ...hdl.page.export import page_cores
+from ...hdl.word.export import word_cores
+from ...models.exceptions import InputError
+from ...models.files import PathLike
+from ..harness import MismatchError
+from ..netlist import Synthesis, check_module
+from ..simulators import Verdict, verilator_environment
+from .pump import Pump, PumpError
+from .trials import Batch, DecoderTrial, EncoderTrial, Trial
+from .wiring import StreamWiring, Wiring, WordWiring
+
+log = logging.getLogger(__name__)
+
+# Without `max_errors`, a core gets as many frames as take this many clocks.
+DEFAULT_CLOCKS = 200_000_000
+
+_BATCH_CELLS = 1 << 24
+_BATCH_CLOCKS = 1 << 19
+_BATCH_FRAMES = 1 << 15
+_CLOCKS_WORTH_OPTIMISING = 500_000
+_PROGRESS_SECONDS = 5
+
+_KINDS: dict[str, tuple[Callable[..., Mapping[str, Any]], Callable[[Any], Wiring]]] = {
+    "stream": (stream_cores, StreamWiring),
+    "page": (page_cores, StreamWiring),
+    "word": (word_cores, WordWiring),
+}
+
+
+def simulate_exhaustively(
+    folder: PathLike, *, seed: int = 0, max_errors: int | None = None, synthesis: Synthesis | None = None
+) -> list[Verdict]:
+    """Give the decoder in `folder` every error of its model, and the encoder every data bit.
+
+    Where there are more than `max_errors`, that many are sampled, and the verdict says so.
+    """
+    path = Path(folder)
+    manifest = read_manifest(path)
+    verilator_environment()
+    return [
+        check_module(path, top, synthesis, partial(_check, top, trial, seed))
+        for top, trial in _trials(path, manifest, max_errors).items()
+    ]
+
+
+def _trials(folder: Path, manifest: Manifest, max_errors: int | None) -> dict[str, Trial]:
+    if manifest.kind not in _KINDS:
+        raise InputError(
+            f"--exhaustive is for encoders and decoders, and {folder} holds a {manifest.kind}. Drop it, or run it on "
+            "the word cores of the same code, from `clusterecc generate --io word`"
+        )
+    build, connect = _KINDS[manifest.kind]
+    trials: dict[str, Trial] = {}
+    for role, core in rebuild(folder, manifest, build).items():
+        wiring = connect(core)
+        most = max_errors or max(1, int(DEFAULT_CLOCKS / wiring.clocks_per_frame))
+        kind = EncoderTrial if role == "encoder" else DecoderTrial
+        trials[f"{manifest.name}_{role}"] = kind(core.code, wiring, getattr(core, "io", "") == "payload", most)
+    return trials
+
+
+def _check(top: str, trial: Trial, seed: int, sources: Sequence[Path]) -> Verdict:
+    log.info("%s: building with verilator, for %s", top, trial.coverage)
+    is_long = trial.frames * trial.wiring.clocks_per_frame > _CLOCKS_WORTH_OPTIMISING
+    with tempfile.TemporaryDirectory(prefix="clusterecc-") as work:
+        try:
+            pump = Pump(sources, top, trial.wiring.ports, Path(work), optimised=is_long)
+            clocks = _run(top, pump, trial, seed)
+        except (MismatchError, PumpError) as error:
+            return Verdict(top, False, str(error))
+    timed = f"{clocks:,} clocks; " * (trial.wiring.ports.handshake == "STREAM")
+    return Verdict(top, True, timed + trial.coverage)
+
+
+def _batches(trial: Trial, seed: int) -> Iterator[Batch]:
+    """Their sizes do not depend on the machine, so a seed gives the same run everywhere."""
+    fitting = min(_BATCH_CELLS // trial.code.errors.cells, _BATCH_CLOCKS / trial.wiring.clocks_per_frame, _BATCH_FRAMES)
+    size, rng = max(4, int(fitting)), np.random.default_rng(seed)
+    for start in range(0, trial.frames, size):
+        yield trial.batch(start, min(size, trial.frames - start), rng)
+
+
+def _run(top: str, pump: Pump, trial: Trial, seed: int) -> int:
+    """Returns the clocks that it took. Only a few batches are held at a time."""
+
+    def check(batch: Batch) -> tuple[int, int]:
+        return batch.frames, batch.compare(pump.run(batch.sent, batch.transfers, trial.wiring.patience))
+
+    def results(pool: ThreadPoolExecutor) -> Iterator[tuple[int, int]]:
+        running: deque[Future[tuple[int, int]]] = deque()
+        for batch in _batches(trial, seed):
+            running.append(pool.submit(check, batch))
+            if len(running) > workers:
+                yield running.popleft().result()
+        yield from (future.result() for future in running)
+
+    workers, done, clocks = cpu_count() or 1, 0, 0
+    started = told = time.monotonic()
+    with ThreadPoolExecutor(workers) as pool:
+        for frames, took in results(pool):
+            done, clocks = done + frames, clocks + took
+            if (now := time.monotonic()) > told + _PROGRESS_SECONDS:
+                told, left = now, (now - started) * (trial.frames - done) / done
+                log.info("%s: %s of %s frames, about %.0f s to go", top, f"{done:,}", f"{trial.frames:,}", left)
+    return clocks

@@ -9,10 +9,13 @@ from ..models import Code, Page
 from ..models.error_model import ErrorModel
 from ..models.exceptions import Cell
 from ..models.shapes import extent
-from ..models.specs import format_sides
 
 _MOST_SHAPES = 6
 _MOST_COLOURINGS = 4
+_MOST_PLANES = 4
+# Columns, then rows.
+_COLOUR_SIDES = (16, 12)
+_ROWS_BEFORE = 3
 
 
 @dataclass(frozen=True)
@@ -22,47 +25,46 @@ class Panel:
     title: str
     cells: np.ndarray
     origin: Cell
+    hides_empty_planes: bool = False
 
     def slices(self) -> list[tuple[str, np.ndarray]]:
         """The planes, each with its place along the leading axes."""
         planes = np.atleast_2d(self.cells)
-        places = list(np.ndindex(planes.shape[:-2]))
+        places = [k for k in np.ndindex(planes.shape[:-2]) if planes[k].any() or not self.hides_empty_planes]
         labels = (",".join(str(low + k) for low, k in zip(self.origin, place)) for place in places)
         return [(label and f"plane {label}", planes[place]) for label, place in zip(labels, places)]
 
 
-def panels(code: Code | Page, rows: int, columns: int, planes: int) -> list[Panel]:
-    """The panels of a code, each cut to a window of at most that size."""
+def panels(code: Code | Page, rows: int, columns: int) -> list[Panel]:
+    """The panels of a code. Check cells are shown in up to `rows` and `columns` of each plane that has any."""
     tile = code.tile if isinstance(code, Page) else code
     of_tile = " of a tile" * isinstance(code, Page)
+    found = [Panel(title, cells, (0,) * cells.ndim) for title, cells in _clusters(code.errors)]
+    found.append(_check_cells(tile, of_tile, rows, columns))
+    for title, cells in _colourings(tile):
+        window = _colour_window(cells.shape)
+        found.append(Panel(title + of_tile, cells[tuple(map(slice, window))], (0,) * cells.ndim))
+    return [*found, _tiles(code)] if isinstance(code, Page) else found
 
-    def sides(array: Cell, most_rows: int, most_columns: int) -> Cell:
-        window = [min(array[-1], most_columns), *(min(n, most_rows) for n in array[-2:-1])]
-        for n in reversed(array[:-2]):
-            window.append(max(1, min(n, planes // prod(window[2:]))))
-        return tuple(reversed(window))
 
-    def cut(title: str, cells: np.ndarray, window: Cell, origin: Cell | None = None) -> Panel:
-        origin = origin or (0,) * cells.ndim
-        if window != cells.shape:
-            title += f"; {format_sides(window)} from ({','.join(map(str, origin))})"
-        return Panel(title, cells[tuple(slice(low, low + n) for low, n in zip(origin, window))], origin)
+def _colour_window(array: Cell) -> Cell:
+    """As many cells as can each be read, in a few planes."""
+    window = [min(n, most) for n, most in zip(reversed(array), _COLOUR_SIDES)]
+    for n in reversed(array[:-2]):
+        window.append(min(n, _MOST_PLANES // prod(window[2:])))
+    return tuple(reversed(window))
 
-    found = [cut(title, cells, sides(cells.shape, rows, columns)) for title, cells in _clusters(code.errors)]
-    checks = np.zeros(tile.array, bool)
-    checks.flat[tile.check_indices] = True
-    # The check cells gather at the array's end.
-    window = sides(tile.array, rows, columns)
-    end = tuple(n - side for n, side in zip(tile.array, window))
-    found.append(cut(f"the {tile.check_bits} check cells{of_tile}", checks, window, end))
-    if found[-1].cells.sum() != tile.check_bits:
-        found[-1] = Panel(f"{found[-1].title}, holding {found[-1].cells.sum()}", found[-1].cells, end)
 
-    small = sides(tile.array, min(rows, 12), min(columns, 16))
-    found += [cut(title + of_tile, cells, small) for title, cells in _colourings(tile)]
-    if isinstance(code, Page):
-        found.append(_tiles(code, sides(code.array, min(rows, 12), min(columns, 16))))
-    return found
+def _check_cells(code: Code, of_tile: str, rows: int, columns: int) -> Panel:
+    """They gather at the array's end, so the rows before them are left out, but for a few."""
+    checks = np.zeros(code.array, bool)
+    checks.flat[code.check_indices] = True
+    origin = [0] * (checks.ndim - 1) + [max(0, code.array[-1] - columns)]
+    if checks.ndim > 1:
+        origin[-2] = max(0, code.array[-2] - rows, min(cell[-2] for cell in code.check_cells) - _ROWS_BEFORE)
+    cells = checks[tuple(slice(low, None) for low in origin)]
+    some = f"{cells.sum()} of " * bool(cells.sum() < code.check_bits)
+    return Panel(f"{some}the {code.check_bits} check cells{of_tile}", cells, tuple(origin), hides_empty_planes=True)
 
 
 def _clusters(errors: ErrorModel) -> list[tuple[str, np.ndarray]]:
@@ -84,9 +86,9 @@ def _colourings(code: Code) -> list[tuple[str, np.ndarray]]:
     return []
 
 
-def _tiles(page: Page, window: Cell) -> Panel:
+def _tiles(page: Page) -> Panel:
     """The tiles' numbers, around the corner at which the first blocks meet."""
+    window = _colour_window(page.array)
     origin = tuple(max(0, min(b - side // 2, n - side)) for b, side, n in zip(page.tiling.block, window, page.array))
     cells = np.ravel_multi_index(np.ix_(*(range(low, low + side) for low, side in zip(origin, window))), page.array)
-    title = f"the {page.tiling.count:,} tiles by number; {format_sides(window)} from ({','.join(map(str, origin))})"
-    return Panel(title, page.tiling.find(cells)[0], origin)
+    return Panel(f"the {page.tiling.count:,} tiles by number", page.tiling.find(cells)[0], origin)

@@ -62,7 +62,7 @@ def through(source: Path, frame: np.ndarray) -> tuple[np.ndarray, list[tuple[int
 
 
 def draw(path: str, page: Page, stored: np.ndarray, frames: dict[str, np.ndarray], flagged: list[int]) -> None:
-    figure = Figure(figsize=(11, 4.15), dpi=150, layout="constrained")
+    figure = Figure(figsize=(11, 4.4), dpi=150, layout="constrained")
     shades = ListedColormap(["#f7f5ef", "#22303f", "#d6e6f2", "#7fa6c6", "#ff2d16"])
     is_check = np.zeros(ARRAY, bool)
     is_check.flat[page.check_indices] = True
@@ -70,7 +70,9 @@ def draw(path: str, page: Page, stored: np.ndarray, frames: dict[str, np.ndarray
         axes.imshow(np.where(frame != stored, 4, frame + 2 * is_check), shades, vmin=0, vmax=4, interpolation="nearest")
         axes.set(title=title, xticks=[], yticks=[])
     block = np.array(page.tiling.block)
-    for top, left in {tuple(np.unravel_index(tile, page.tiling.grid) // np.array(2) * block) for tile in flagged}:
+    for top, left in {
+        tuple(np.unravel_index(tile, page.tiling.grid) // np.array(page.tiling.interleave) * block) for tile in flagged
+    }:
         axes.add_patch(Rectangle((left + 0.5, top + 0.5), *block[::-1] - 2, fill=False, color="#e69f00", linewidth=2))
     legend = f"Red: wrong cells.  Blue rows: check cells, {page.check_bits / page.errors.cells:.1%} of the page."
     figure.supxlabel(f"{legend}  Orange: tiles that the decoder flags as uncorrectable.", fontsize=10)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ _AXIS_NAMES |= {f"axis{k}": k for k in range(limits.AXES)}
 _MARKS = {"0": False, ".": False, "1": True, "#": True}
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*([eE][-+]?\d+)?|0[xX][\da-fA-F]+)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # A spreadsheet writes its errors like #REF!.
+_MOST_TITLES = 1000
 _HEADER = "Name the columns in a header, like frame,row,col or x,y"
 
 
@@ -38,6 +41,18 @@ class Row(NamedTuple):
         return set("".join(self.fields)) <= _MARKS.keys()
 
     @property
+    def is_comment(self) -> bool:
+        return bool(_COMMENT.match(self.text))
+
+    def resembles(self, data: "Row") -> bool:
+        """Whether this is as long as a row of data, and at least half like one."""
+        if len(self.fields) != len(data.fields) or (self.is_comment and not data.is_marks):
+            return False
+        if len(self.fields) == 1:
+            return len(self.text) == len(data.text) <= 2 * sum(mark in _MARKS for mark in self.text)
+        return 2 * sum(bool(_NUMBER.fullmatch(field)) or field in _MARKS for field in self.fields) >= len(self.fields)
+
+    @property
     def names(self) -> list[str]:
         """The fields without case, units or the words that testers put around a name."""
         padding = r"[(\[].*|[\W_]|^\W*(bit|cell|fail|error)|(index|idx|id|no|number|addr|address|pos|position)\W*$"
@@ -52,23 +67,23 @@ class MapText:
         rows = _rows(text)
         self.header: Row | None = None
         start = self._skip_titles(rows)
-        self.rows = [row for row in rows[start:] if not row.text.startswith("#") or row.is_marks]
+        self.rows = [row for row in rows[start:] if not row.is_comment or not re.search(r"[^\W\d]", row.text)]
         self.is_drawing = not self.header and self._looks_drawn()
 
     def _skip_titles(self, rows: list[Row]) -> int:
         """Finds the header, if there is one, and returns where the data starts."""
-        for start, row in enumerate(rows):
-            if row.is_numeric or row.is_marks:
-                return start
-            # A damaged first row must not pass for a title.
-            looks_like_data = _NUMBER.fullmatch(row.fields[0]) and 1 < len(row.fields) == len(rows[-1].fields)
-            if sum(name in _AXIS_NAMES for name in row.names) >= (1 if len(row.fields) == 1 or self.axes == 1 else 2):
-                self.header = row
-            elif looks_like_data or (self.header and not row.text.startswith("#")):
-                return start
-        if not self.header:
+        end = next((k for k, row in enumerate(rows) if row.is_numeric or row.is_marks), len(rows))
+        if headers := [k for k in range(min(end, _MOST_TITLES)) if self._names_axes(rows[k])]:
+            self.header = rows[headers[-1]]
+            return headers[-1] + 1
+        if end == len(rows):
             raise InputError(f"it holds neither coordinates nor a drawing. {_HEADER}, even if no cell is wrong")
-        return len(rows)
+        # A damaged first row must not pass for a title.
+        return next(k for k, row in enumerate(rows) if k == end or row.resembles(rows[end]))
+
+    def _names_axes(self, row: Row) -> bool:
+        axes = sum(name in _AXIS_NAMES for name in row.names)
+        return axes > 1 or (axes == 1 and (self.axes == 1 or set(row.names) <= {*_AXIS_NAMES, *_FRAME_NAMES}))
 
     def _looks_drawn(self) -> bool:
         last = self.rows[-1].fields
@@ -95,11 +110,15 @@ class MapText:
 
     def coordinates(self, array: Cell | None, origin: int) -> Indices:
         """Rows of a frame's number and a cell. Frames are numbered in the order in which they first appear."""
-        rows = [row for row in self.rows if not row.text.startswith("#")]
+        rows = [row for row in self.rows if not row.is_comment]
         frame_column, columns = self._columns(rows)
         width = len(self.header.fields) if self.header else len(columns)
         sides = array or (limits.CELLS,) * len(columns)
-        frames: dict[str, int] = {}
+        frames: dict[str | int, int] = {}
+        # Frames may have names, but a word among numbers is a fault.
+        is_numbered = frame_column is not None and any(
+            field.isdecimal() for row in rows for field in row.fields[frame_column : frame_column + 1]
+        )
         cells = []
         for row in rows:
             if not max(*columns, frame_column or 0) < len(row.fields) <= width:
@@ -113,7 +132,7 @@ class MapText:
             label = "" if frame_column is None else row.fields[frame_column]
             if frame_column is not None and not label:
                 raise InputError(f"{row} names no frame. Fill that column in every row")
-            cells.append([frames.setdefault(label, len(frames)), *cell])
+            cells.append([frames.setdefault(_integer(label, row) if is_numbered else label, len(frames)), *cell])
         return np.array(cells, np.int64).reshape(-1, 1 + len(columns))
 
     def _columns(self, rows: list[Row]) -> tuple[int | None, list[int]]:
@@ -133,10 +152,13 @@ class MapText:
 
 
 def _rows(text: str) -> list[Row]:
-    lines = [(number, line.strip(" \ufeff")) for number, line in enumerate(text.split("\n"), 1)]
+    lines = [
+        (number, line.strip(" \ufeff"))
+        for number, line in enumerate(unicodedata.normalize("NFKC", text).split("\n"), 1)
+    ]
     lines = [(number, line) for number, line in lines if line.strip("\t,;|\"' ")]
     # Titles come first and comments start with #, so the last other line shows how the data is separated.
-    sample = next((line for _, line in reversed(lines) if not re.match(r"#.*[^\W\d]", line)), "")
+    sample = next((line for _, line in reversed(lines) if re.match(r"(?!#.*[^\W\d]).*[\w#.]", line)), "")
     separator = next((mark for mark in "\t;|," if mark in re.sub(r'"[^"]*"', "", sample)), None)
     rows = []
     for number, line in lines:
@@ -157,7 +179,7 @@ def _rows(text: str) -> list[Row]:
 
 def _mark(field: str) -> bool | None:
     # A program may save 1 as 1.0 or 1.000e+00.
-    return _MARKS.get(field if len(field) == 1 else re.sub(r"(?<=\d)[.,]0+(e\+?0+)?$", "", field))
+    return _MARKS.get(field if len(field) == 1 else re.sub(r"(?<=\d)([.,]0+)?([eE][-+]?0+)?$", "", field))
 
 
 def _integer(field: str, row: Row) -> int:
@@ -170,7 +192,5 @@ def _integer(field: str, row: Row) -> int:
     except (ValueError, OverflowError):
         value = np.nan
     if not value.is_integer():
-        raise InputError(
-            f"{row} holds {field[:20]!r} where a coordinate belongs. Give a whole number, or delete the line"
-        )
+        raise InputError(f"{row} holds {field[:20]!r} where a whole number belongs. Mend it, or delete the line")
     return int(value)

@@ -114,9 +114,9 @@ def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
 
 def _decoder(code: Code, width: int, seeds: range | None) -> Record:
     from ...boards.synthesis import measure
-    from ...boards.tools import ToolError
     from ...hdl import Decoder
     from ...hdl.export import stream_verilog
+    from ...hdl.yowasp import ToolError
 
     try:
         core = Decoder(code, width, "payload" if code.payload_bytes else "frame")

@@ -24,11 +24,11 @@ def run(args: argparse.Namespace) -> None:
     code = load(args.code)
     title = code_title(code)
     if args.output:
-        draw_panels(args.output, title, panels(code, rows=32, columns=64, planes=4))
+        draw_panels(args.output, title, panels(code, rows=32, columns=64))
         print(f"wrote {args.output}")
         return
     width = shutil.get_terminal_size().columns
     coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     print(title)
-    for panel in panels(code, rows=12, columns=max(16, width // 2), planes=4):
+    for panel in panels(code, rows=16, columns=max(16, width // 2)):
         print("", *panel_lines(panel, width, coloured), sep="\n")

@@ -2,6 +2,7 @@
 
 import numpy as np
 from amaranth.sim import Simulator
+from brute import errors_of, hard_errors, syndrome
 
 from clusterecc.hdl.locators import build_locator
 
@@ -22,8 +23,8 @@ def run_locator(locator, budget, syndromes):
     circuit, results = build_locator(locator, budget), []
 
     async def bench(sim):
-        for syndrome in syndromes:
-            sim.set(circuit.syndrome, circuit.view(syndrome))
+        for value in syndromes:
+            sim.set(circuit.syndrome, circuit.view(value))
             sim.set(circuit.start, 1)
             await sim.tick()
             sim.set(circuit.start, 0)
@@ -42,3 +43,18 @@ def run_locator(locator, budget, syndromes):
     simulator.add_testbench(bench)
     simulator.run()
     return circuit, results
+
+
+def assert_locates_exactly(code, budget, number):
+    """The circuit answers as a table of all errors would. Returns it, and the clocks that each answer took."""
+    rng = np.random.default_rng(0)
+    columns = {cell: code.checks.column(cell) for cell in np.ndindex(code.array)}
+    listed = sorted(errors_of(code.errors), key=sorted)
+    table = {syndrome(columns, error): error for error in listed}
+    inside = [syndrome(columns, listed[index]) for index in (0, -1, *rng.integers(len(listed), size=number))]
+    near = [value ^ 1 << int(rng.integers(code.checks.bits)) for value in inside[: number // 2]]
+    syndromes = [0, *inside, *near, *(syndrome(columns, error) for error in hard_errors(code, rng, number // 4))]
+    syndromes = [syndromes[index] for index in rng.permutation(len(syndromes))]
+    circuit, results = run_locator(code.locator, budget, syndromes)
+    assert [error for error, _ in results] == [table.get(value) for value in syndromes]
+    return circuit, [clocks for _, clocks in results]

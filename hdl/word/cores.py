@@ -1,5 +1,6 @@
 """The word encoder and decoder."""
 
+from functools import cache
 from typing import Any
 
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Value
@@ -12,7 +13,8 @@ from ...models.gf2 import BitMatrix, to_int
 from ...models.specs import parse_integer
 from ..logic import Block, any_of, delay, wire
 from ..xor import product
-from .matchers import parity_checks, plan_matchers
+from ..xor_sharing import LUT_INPUTS
+from .matchers import Matcher, parity_checks, plan_matchers
 from .windows import MOST_CELLS
 
 MOST_STAGES = 8
@@ -122,11 +124,17 @@ class WordDecoder(WordCore):
         forms = product(m, BitMatrix.from_rows(place, code.check_bits), syndrome, "forms")
         cells, syndrome, forms = cut("forms", cells=cells, syndrome=syndrome, bits=forms)
 
-        misses = (
-            any_of([*(forms[place[form]] for form in matcher.zeros), *(~forms[place[form]] for form in matcher.ones)])
-            for matcher in plan.matchers
-        )
-        matches = wire(m, Cat(~miss for miss in misses), "fired")
+        @cache
+        def any_set(tested: tuple[int, ...]) -> Value:
+            return wire(m, any_of(forms[place[form]] for form in tested), "any_form")
+
+        def fires(matcher: Matcher) -> Value:
+            zeros, whole = matcher.zeros, len(matcher.zeros) // LUT_INPUTS * LUT_INPUTS
+            gates = [any_set(zeros[low : low + LUT_INPUTS]) for low in range(0, whole, LUT_INPUTS)]
+            others = [*(forms[place[form]] for form in zeros[whole:]), *(~forms[place[form]] for form in matcher.ones)]
+            return ~any_of(gates + others)
+
+        matches = wire(m, Cat(map(fires, plan.matchers)), "fired")
         cells, syndrome, forms, matches = cut("matches", cells=cells, syndrome=syndrome, forms=forms, bits=matches)
 
         def is_wrong(cell: int) -> Value:

@@ -7,6 +7,8 @@ from typing import Any
 from ...models.code import Code
 from ...models.code_file import dumps
 from ...models.files import PathLike
+from ..assertions import assertions_file
+from ..assertions.word import word_assertions
 from ..export import banner
 from ..folder import CODE_FILE, DATASHEET_FILE, Manifest, rebuild, write_folder
 from ..names import require_identifier
@@ -38,6 +40,7 @@ def export_word(code: Code, folder: PathLike, name: str, pipeline: Any = 0) -> d
         log.info("writing %s.v", module)
         summaries[module] = timing_text(core)
         files[f"{module}.v"] = word_verilog(core, module, f"The word {role}: {summaries[module]}.")
+    files[assertions_file(name)] = word_assertions(code, name, cores["decoder"].pipeline).text
     rates = dict.fromkeys(summaries, float(code.errors.cells))
     options = {"pipeline": cores["decoder"].pipeline}
     write_folder(folder, Manifest("word", name, code.fingerprint, rates, options), files)

@@ -18,6 +18,7 @@ import numpy as np
 from ...models.code import Code
 from ...models.codec import pack, unpack
 from ...models.gf2 import BitMatrix, Span, to_int, to_words
+from ..xor_sharing import LUT_INPUTS
 from .windows import Window, windows
 
 log = logging.getLogger(__name__)
@@ -27,11 +28,13 @@ _BATCH = 128
 # With no more check bits than this, every form is a candidate.
 _EXHAUSTIVE_BITS = 14
 _SAMPLES_PER_WINDOW = 4
+_SHARED_GATES = 2
+_GATES_TRIED = 24
 
 
 @dataclass(frozen=True)
 class Matcher:
-    """It fires when all the forms in `zeros` are 0 and all in `ones` are 1."""
+    """It fires when all the forms in `zeros` are 0 and all in `ones` are 1. Matchers share their first zeros."""
 
     zeros: tuple[int, ...]
     ones: tuple[int, ...] = ()
@@ -73,7 +76,8 @@ def plan_matchers(code: Code) -> MatcherPlan:
     for start in range(0, len(listed), _BATCH):
         if start and start % (8 * _BATCH) == 0:
             log.info("planned %d of %d matchers", start, len(listed))
-        matchers += _cover(checks, listed[start : start + _BATCH], pool)
+        batch = listed[start : start + _BATCH]
+        matchers += _share_gates(checks, batch, _cover(checks, batch, pool))
     return MatcherPlan(tuple(matchers), _flips(checks, listed, pool))
 
 
@@ -125,8 +129,8 @@ def _values(checks: BitMatrix, forms: Sequence[int]) -> np.ndarray:
     return unpack(checks.transpose().apply(to_words(forms, checks.height)), checks.width).astype(bool)
 
 
-def _cover(checks: BitMatrix, batch: Sequence[Window], pool: list[int]) -> list[Matcher]:
-    """The windows' matchers. `pool` gains their forms, and forms that spell out each cell of each window."""
+def _cover(checks: BitMatrix, batch: Sequence[Window], pool: list[int]) -> list[int]:
+    """Forms that hold a basis of those that vanish on each window. `pool` gains them, and forms for every cell."""
     forms = list(dict.fromkeys([*pool, *_candidates(checks, batch)]))
     values = _values(checks, forms)
     # In sixths of a LUT: a gate takes in three more bits, and even a free form has a wire.
@@ -165,7 +169,44 @@ def _cover(checks: BitMatrix, batch: Sequence[Window], pool: list[int]) -> list[
             cells = [cell for cell in window if seen_by[cell]]
             if len(cells) == 1 and cells[0] in unspelt:
                 gains[unspelt.pop(cells[0])] -= 1
-    return [Matcher(tuple(span.members)) for span in zeros]
+    return list(dict.fromkeys(form for span in zeros for form in span.members))
+
+
+def _share_gates(checks: BitMatrix, batch: Sequence[Window], forms: Sequence[int]) -> list[Matcher]:
+    """A basis for each window, which starts with a LUT's worth of forms that other windows test too, or two."""
+    values = _values(checks, forms)
+    vanishes = np.array([~values[:, window].any(axis=1) for window in batch])
+    bases = [Span() for _ in batch]
+    for _ in range(_SHARED_GATES):
+        # Small whole numbers are exact in floating point, where NumPy multiplies fastest.
+        adds = vanishes.astype(np.float32)
+        for row, basis in zip(adds, bases):
+            for index in np.flatnonzero(row).tolist():
+                row[index] = basis.reduce(forms[index])[0] != 0
+        while True:
+            gate, users = max(_gates(adds, forms, bases), key=lambda option: len(option[1]))
+            if len(users) < 2:
+                break
+            adds[users] = 0
+            for user in users:
+                bases[user] = Span([*bases[user].members, *gate])
+    for row, basis in zip(vanishes, bases):
+        for index in np.flatnonzero(row).tolist():
+            basis.add(forms[index])
+    return [Matcher(tuple(basis.members)) for basis in bases]
+
+
+def _gates(adds: np.ndarray, forms: Sequence[int], bases: Sequence[Span]) -> Iterator[tuple[list[int], list[int]]]:
+    """Popular sets of forms, each with the windows whose basis can take them all."""
+    for first in np.argsort(-adds.sum(axis=0), kind="stable")[:_GATES_TRIED]:
+        gate, users = Span([forms[first]]), adds[:, first]
+        for _ in range(LUT_INPUTS - 1):
+            for index in np.argsort(-(users @ adds), kind="stable"):
+                if gate.add(forms[index]):
+                    users = users * adds[:, index]
+                    break
+        ranks = {w: len(Span(bases[w].reduce(f)[0] for f in gate.members)) for w in np.flatnonzero(users).tolist()}
+        yield gate.members, [window for window, rank in ranks.items() if rank == LUT_INPUTS]
 
 
 def _flips(checks: BitMatrix, listed: Sequence[Window], pool: Sequence[int]) -> tuple[tuple[Flip, ...], ...]:

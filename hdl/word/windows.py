@@ -7,6 +7,7 @@ from ...models import limits
 from ...models.error_lists import NO_CELL, all_errors
 from ...models.error_model import ErrorModel
 from ...models.gf2 import ones
+from ...models.shapes import subtract
 
 MOST_CELLS = 1024
 MOST_WINDOWS = 8192
@@ -45,14 +46,14 @@ def _union(masks: tuple[int, ...]) -> int:
 def _placements(model: ErrorModel) -> set[int]:
     """Each shape at each place, cut by the array's edges, as a mask of cells."""
     bit_of = {cell: 1 << index for index, cell in enumerate(product(*map(range, model.array)))}
-    starts = [range(n) if model.wrap else range(1 - b, n) for n, b in zip(model.array, model.extent)]
     found = set()
-    for shape, start in product(model.shapes, product(*starts)):
-        found.add(sum(bit_of[cell] for one in shape for cell in model.place([one], start) or ()))
+    for shape in model.shapes:
+        for start in {subtract(cell, one) for cell in bit_of for one in shape}:
+            found.add(sum(bit_of[cell] for one in shape for cell in model.place([one], start) or ()))
         # The edges cut each shape into pieces that `_largest` drops, so the limit is loose here.
         if len(found) > 16 * MOST_WINDOWS:
             _require_few(len(found))
-    return found - {0}
+    return found
 
 
 def _largest(masks: set[int]) -> list[int]:

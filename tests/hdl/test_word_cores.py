@@ -19,11 +19,12 @@ from clusterecc.sim.kinds.word import decoder_script
 
 CASES = [
     # array, errors, family, flags, pipeline
-    ("4x12", "box:2x2", "fire", {"invert": True}, 0),
-    ("5x8", "line:2", "fire", {}, 1),
-    ("6x7", "box:2x2", "fire", {"max_weight": 2}, 2),
-    ("6x7", "patterns:11,1/1", "fire", {}, 3),
+    ("4x9", "box:2x2", "lattice", {"invert": True}, 0),
+    ("5x6", "line:2", "two-burst", {}, 1),
+    ("4x5", "box:2x2", "lattice", {"max_weight": 2}, 2),
+    ("5x5", "patterns:11,1/1", "fire", {}, 3),
     ("15", "box:2", "cyclic", {"wrap": True}, 4),
+    ("3x5", "patterns:1,11", "spectral", {"count": 2, "wrap": True}, 5),
     ("32", "box:3", "cyclic", {"poly": 0x20B, "init": 0x1FF, "xor_out": 0x55, "guard_bits": 3}, 8),
 ]
 
@@ -72,7 +73,18 @@ def test_windows_hold_exactly_the_errors_of_the_model(array, errors, flags):
         ("14x14", "box:2x2", "fire", {}),
         ("9x9", "lee:1", "fire", {}),
         ("5x4x5", "box:2x1x2", "fire", {}),
-        ("120", "box:3", "cyclic", {"guard_bits": 64}),
+        ("80", "box:3", "cyclic", {"guard_bits": 64}),
+        ("4x19", "line:3", "lattice", {}),
+        ("4x6", "box:1x1", "spectral", {"count": 2}),
+        ("3x7", "box:1x2", "spectral", {"count": 2, "wrap": True}),
+        ("9x9", "box:2x2", "colouring", {}),
+        ("9x9", "box:2x2", "locator", {}),
+        ("10x10", "lee:1", "lee-transform", {}),
+        ("4x4x4", "line:2", "two-burst", {}),
+        ("8x8", "line:3", "line-burst", {}),
+        ("3x5x6", "semicross:1", "pair-semicross", {"max_weight": 2}),
+        ("5x4x5", "cross:1", "pair-cross", {"max_weight": 2}),
+        ("12x12", "box:2x2", "bbzs", {}),
     ],
 )
 def test_the_plan_acts_as_a_syndrome_table(array, errors, family, flags):
@@ -101,9 +113,9 @@ def test_the_bench_holds_an_inverted_code_to_flagging_stuck_words():
     assert design("4x12", "box:2x2", "fire").decode(np.zeros((4, 12))).status == Status.CLEAN
 
 
-@pytest.mark.parametrize(("pipeline", "old", "new"), [(0, "assign fired[3] = ~", "assign fired[3] = ")])
-def test_a_damaged_matcher_fails(tmp_path, pipeline, old, new):
-    export_word(design("24", "box:2", "cyclic"), tmp_path, "ecc", pipeline)
+def test_a_damaged_matcher_fails(tmp_path):
+    export_word(design("24", "box:2", "cyclic"), tmp_path, "ecc")
+    old, new = "assign fired[3] = ~", "assign fired[3] = 1'b0 & "
     path = tmp_path / "ecc_decoder.v"
     assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new))

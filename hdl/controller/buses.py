@@ -73,7 +73,9 @@ class WishbonePort(Block):
         m = Module()
         bus, request = self.bus, self.request
         asking = wire(m, bus.cyc & bus.stb, "asking")
-        awaited, answering, failed = Signal(), Signal(), Signal()
+        awaited = Signal()
+        answering = Signal()
+        failed = Signal()
         m.d.sync += [awaited.eq(awaited & asking), answering.eq(request.done & awaited & asking)]
         m.d.comb += [bus.ack.eq(asking & answering & ~failed), bus.err.eq(asking & answering & failed)]
         with m.If(request.done):

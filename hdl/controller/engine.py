@@ -58,7 +58,8 @@ class TileEngine(Block):
         # `cells` is the tile as the RAM has it, shifted in and out by rows. `buffer` is its corrected data.
         cells = Signal(layout.cells, reset_less=True)
         buffer = Signal(layout.words * WORD_BITS, reset_less=True)
-        is_held, needs_repair = Signal(), Signal()
+        is_held = Signal()
+        needs_repair = Signal()
         task = Signal(Task, init=Task.CLEAR)
         is_hit = wire(m, is_held & register(m, self.tile == tile, "is_same_tile"), "is_hit")
         is_whole = self.strobes.all() if layout.words == 1 else Const(0)
@@ -77,6 +78,8 @@ class TileEngine(Block):
         with m.If(all_moved):
             m.d.sync += [memory.valid.eq(0), memory.write.eq(0)]
         m.d.sync += decoder.valid_i.eq(all_returned & (task != Task.INJECT))
+
+        is_bad = wire(m, decoder.uncorrectable_o | (decoder.corrected_o & self.detect_only), "is_bad")
 
         def load() -> None:
             m.d.sync += [memory.valid.eq(1), is_held.eq(0)]
@@ -110,7 +113,6 @@ class TileEngine(Block):
                     m.next = "decode"
 
             with m.State("decode"):
-                is_bad = decoder.uncorrectable_o | (decoder.corrected_o & self.detect_only)
                 m.d.sync += [buffer.eq(decoder.data_o), needs_repair.eq(decoder.corrected_o)]
                 with m.If(decoder.valid_o):
                     m.d.comb += [self.uncorrectable.eq(is_bad), self.corrected.eq(decoder.corrected_o & ~is_bad)]

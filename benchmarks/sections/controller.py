@@ -1,0 +1,51 @@
+"""The protected memory: a long random run on each bus, its timing in that run, and its area."""
+
+import re
+
+from measuring import WORK, synthesized, table
+
+from clusterecc.hdl.controller.export import export_controller
+from clusterecc.hdl.folder import read_manifest
+from clusterecc.models import design
+from clusterecc.sim.kinds.controller import jobs
+from clusterecc.sim.simulators import run_bench
+
+TITLE = "Protected memory"
+
+PORTS = [("axi4-lite", "block"), ("wishbone", "external")]
+ACCESSES = 100_000
+TILES = 256
+
+
+def report() -> str:
+    code = design("4x19", "box:2x2", "lattice", invert=True)
+    runs, cores = [], []
+    for bus, memory in PORTS:
+        folder = WORK / f"controller-{bus}"
+        export_controller(code, folder, "ecc", tiles=TILES, bus=bus, memory=memory)
+        [job] = jobs(folder, read_manifest(folder), 0, ACCESSES)
+        source = folder / f"{job.top}.v"
+        verdict = run_bench(job.bench, job.script, job.top, [source], "verilator")
+        if not verdict.passed:
+            raise SystemExit(f"the controller on {bus} failed: {verdict.message}")
+        *counts, hit, miss, reading, writing = re.findall(r"\d[\d,.]*", verdict.message)
+        runs.append([bus, memory, *counts])
+        figures = synthesized(source.read_text(), job.top, 0)
+        paces = [f"{clocks} ({4 * figures.mhz / float(clocks):.0f})" for clocks in (reading, writing)]
+        area = [f"{figures.luts:,}", figures.flip_flops, f"{figures.block_rams:g}", f"{figures.mhz:.0f}"]
+        cores.append([bus, memory, *area, hit, miss, *paces])
+    core_headings = ["Bus", "Memory", "LUTs", "Flip-flops", "Block RAMs", "MHz", "Read latency, buffered"]
+    core_headings += ["Read latency, from RAM", "Clocks a read (MB/s)", "Clocks a write (MB/s)"]
+    run_headings = ["Bus", "Memory", "Random accesses", "Clusters struck", "Corrections", "Tiles made uncorrectable"]
+    return f"""
+`clusterecc controller` with {TILES} tiles of `--array 4x19 --errors box:2x2 --family lattice --invert`, which hold
+64 data bits each. Latencies are in clocks. The rates are for consecutive 32-bit words, driven by the masters of
+cocotbext-axi and cocotbext-wishbone, with the scrubber off and a memory that answers in one clock.
+
+{table(core_headings, cores)}
+The same Verilog then runs in Verilator with the scrubber on, and the external memory stalling and answering late.
+Every answer is held against a golden model, and one wrong answer ends the benchmark. The counter of corrections
+saturates at 65,535.
+
+{table(run_headings, runs)}
+"""

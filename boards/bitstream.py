@@ -1,0 +1,103 @@
+"""From a code to a self-test bitstream, with the pins and the build steps of amaranth-boards."""
+
+import json
+import logging
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from amaranth.hdl import Cat, ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
+from amaranth.lib import io
+
+from ..hdl.export import export
+from ..hdl.folder import read_manifest, write_folder
+from ..hdl.yowasp import ToolError, require_tool, run_tool, warm_up
+from ..models.code import Code
+from ..models.exceptions import InputError
+from ..models.files import PathLike, atomic_output
+from .platforms import find_board
+from .selftest import SelfTest, selftest_verilog
+
+log = logging.getLogger(__name__)
+
+_NAME = "ecc"
+_SMALLER = "Choose a smaller --array or --width, or a larger board"
+
+
+@dataclass(frozen=True)
+class Bitstream:
+    """`mhz` is the fastest clock that nextpnr allows, and `resources` has the number used of each kind of cell."""
+
+    path: Path
+    part: str
+    clock_mhz: float
+    mhz: float
+    resources: dict[str, int]
+
+
+class _Top(Elaboratable):
+    """The self-test's Verilog module, wired to a board's UART and LEDs."""
+
+    def __init__(self, design: SelfTest) -> None:
+        self.design = design
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        outputs = {name: Signal(member.shape, name=name) for name, member in self.design.signature.members.items()}
+        connections = {f"o_{name}": signal for name, signal in outputs.items()}
+        # On the ECP5, configuration does the work of a reset: every register starts at its reset value.
+        reset = ResetSignal(allow_reset_less=True)
+        m.submodules.selftest = Instance(f"{_NAME}_selftest", i_clk=ClockSignal(), i_rst=reset, **connections)
+        pins = [(platform.request("uart", dir="-").tx, outputs["tx"])]
+        for number, lit in enumerate(Cat(outputs["failed"], outputs["passing"], outputs["count"])):
+            if ("led", number) in platform.resources:
+                pins.append((platform.request("led", number, dir="-"), lit))
+        for number, (pin, level) in enumerate(pins):
+            m.submodules[f"pin{number}"] = buffer = io.Buffer("o", pin)
+            m.d.comb += buffer.o.eq(level)
+        return m
+
+
+def build_bitstream(code: Code, board_name: str, folder: PathLike, width: int) -> Bitstream:
+    """Write the bitstream and the Verilog that it was built from. Nothing is written unless it meets timing."""
+    board = find_board(board_name)
+    for tool in ("yosys", board.placer):
+        require_tool(tool)
+    platform = board.open()
+    design = SelfTest(code, _NAME, width, round(platform.default_clk_frequency))
+    with tempfile.TemporaryDirectory(prefix="clusterecc-") as temporary:
+        cores, work = Path(temporary, "cores"), Path(temporary, "work")
+        modules = [*export(code, cores, _NAME, width=design.width), f"{_NAME}_selftest"]
+        files = {path.name: path.read_text() for path in sorted(cores.iterdir())}
+        files[f"{_NAME}_selftest.v"] = selftest_verilog(design)
+        for module in modules:
+            platform.add_file(f"{module}.v", files[f"{module}.v"])
+        report = _run(platform, _Top(design), work)
+        write_folder(folder, read_manifest(cores), files)
+        path = Path(folder, board_name.lower() + board.suffix)
+        with atomic_output(path) as file:
+            file.write((work / f"top{board.suffix}").read_bytes())
+    mhz = min(clock["achieved"] for clock in report["fmax"].values())
+    used = {cell: counts["used"] for cell, counts in report["utilization"].items() if counts["used"]}
+    return Bitstream(path, platform.device, design.clock_hz / 1e6, round(mhz, 1), used)
+
+
+def _run(platform: Any, top: Elaboratable, work: Path) -> dict[str, Any]:
+    """Run the platform's own commands with the YoWASP tools, and return nextpnr's report."""
+    plan = platform.prepare(top, "top", emit_src=False, nextpnr_opts="--seed 1 --report report.json")
+    plan.extract(work)
+    for tool, *arguments in json.loads(plan.files["build_top.json"])["commands"]:
+        if tool == "yosys" or tool.startswith("nextpnr"):
+            warm_up(tool, work)
+        log.info("running %s", tool)
+        try:
+            run_tool(tool, arguments, work)
+        except ToolError as error:
+            if re.search("no BELs remaining|Unable to (place|find)|Failed to expand|at utilisation", str(error)):
+                raise InputError(f"the self-test does not fit the {platform.device}. {_SMALLER}") from None
+            # nextpnr fails by itself if the board's clock is too fast for the design.
+            raise
+    report: dict[str, Any] = json.loads((work / "report.json").read_text())
+    return report

@@ -1,0 +1,51 @@
+import argparse
+import sys
+from pathlib import Path
+
+from ...boards.platforms import BOARDS, find_board
+from ...models import InputError, limits
+from ...models.code_file import load_single
+from ...models.specs import parse_integer
+from ..printing import print_code
+from ..wish import add_wish_arguments, designed_single, given_wish
+
+_DEFAULT_WISH = {"array": "32x32", "errors": "box:2x2"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("board", metavar="NAME", help=f"{', '.join(BOARDS)}; plain ulx3s is the 85F")
+    default = " ".join(f"--{flag} {value}" for flag, value in _DEFAULT_WISH.items())
+    parser.add_argument("code", nargs="?", metavar="CODE", help=f"a code file, or use the flags (default {default})")
+    parser.add_argument("-o", "--output", metavar="DIR", help="the folder to write (default build/NAME)")
+    parser.add_argument("--width", default=8, metavar="W", help="bits a clock (default 8)")
+    add_wish_arguments(parser, required=False)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ...boards.bitstream import build_bitstream
+    from ...boards.selftest.design import BAUD
+    from ...hdl.yowasp import ToolError
+
+    # What can be refused at once is refused before a search and a build.
+    board = find_board(args.board)
+    width = parse_integer(args.width, "--width", 1, limits.WIDTH)
+    folder = Path(args.output or f"build/{args.board.lower()}")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the output")
+    if args.code and (flags := given_wish(args)):
+        flag = min(flags).replace("_", "-")
+        raise InputError(f"a code file already fixes the code, so --{flag} has no place. Give one or the other")
+    if args.array is None and args.errors is None:
+        vars(args).update(_DEFAULT_WISH)
+    code = load_single(args.code) if args.code else designed_single(args)
+    try:
+        built = build_bitstream(code, args.board, folder, width)
+    except ToolError as error:
+        print(f"clusterecc board: {error}", file=sys.stderr)
+        return 1
+    print_code(code)
+    print(f"{built.part}: meets timing at {built.clock_mhz:g} MHz, and would up to {built.mhz:g} MHz")
+    print("uses " + ", ".join(f"{number:,} {cell}" for cell, number in built.resources.items()))
+    print(f"wrote {built.path}. Load it with `{board.load} {built.path}`, and read the UART at {BAUD} baud")
+    print("This design is tested in simulation; the project has not run it on a physical board.")
+    return 0

@@ -6,6 +6,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib.wiring import In
 
 from ...models.components import BurstLocator
+from ...models.exceptions import InputError
 from ...models.gf2 import BitMatrix
 from ..logic import any_latency, delay, pipelined_any, register, wire
 from ..xor import pipelined_product, stacked, xor_cost, xor_latency
@@ -26,6 +27,8 @@ class BurstMatcher(BurstFinder):
     """
 
     def __init__(self, code: BurstLocator, lanes: int = 1) -> None:
+        if not isinstance(code, BurstLocator):
+            raise InputError("a matcher needs a burst locator. For a code that corrects bursts, use BurstTrap")
         super().__init__(code, lanes, {"residues": In(code.residue_bits)})
         self.code, self.lanes = code, lanes
         self._multiplying = xor_latency(_targets(code, lanes))

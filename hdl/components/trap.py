@@ -5,6 +5,7 @@ from functools import lru_cache
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ...models.components import BurstCorrector, LimitedWeightCode
+from ...models.exceptions import InputError
 from ..logic import any_latency, delay, pipelined_any, register, wire
 from ..xor import pipelined_product, xor_cost, xor_latency
 from .identifier import Identifier
@@ -24,6 +25,8 @@ class BurstTrap(BurstFinder):
     """
 
     def __init__(self, code: BurstCorrector | LimitedWeightCode, lanes: int = 1) -> None:
+        if not isinstance(code, BurstCorrector | LimitedWeightCode):
+            raise InputError("a trap needs a code that corrects bursts. For a burst locator, use BurstMatcher")
         super().__init__(code, lanes)
         self.code = code
         if isinstance(code, LimitedWeightCode):

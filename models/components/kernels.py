@@ -13,22 +13,47 @@ from ..kernels import Indices, compiled, extend_basis
 
 
 @compiled
-def _some_cancel(vectors: Indices, count: int, weight: int, picks: Indices, sums: Indices) -> bool:
-    """Whether `weight` or fewer of the first `count` vectors sum to zero."""
-    depth = 0
-    picks[0], sums[0] = 0, 0
-    while depth >= 0:
-        pick = picks[depth]
-        if pick == count:
-            depth -= 1
-            continue
-        picks[depth] += 1
-        total = sums[depth] ^ vectors[pick]
-        if total == 0:
-            return True
-        if depth + 1 < weight:
-            depth += 1
-            picks[depth], sums[depth] = pick + 1, total
+def _cancel_space(window: int, weight: int) -> tuple[Indices, Indices]:
+    """Room for `_some_cancel`: its stack, and a hash table of a sum and the call that stored it in each slot."""
+    subsets, layer = 1, 1
+    for size in range(weight // 2):
+        layer = layer * (window - size) // (size + 1)
+        subsets += layer
+    slots = 4
+    while slots < 3 * subsets:
+        slots *= 2
+    return np.zeros((2, weight + 2), np.int64), np.zeros((slots, 2), np.int64)
+
+
+@compiled
+def _some_cancel(vectors: Indices, count: int, weight: int, stack: Indices, table: Indices, call: int) -> bool:
+    """Whether `weight` or fewer of the first `count` vectors sum to zero: then two halves have equal sums.
+
+    `call` is a positive number that no earlier call with this table had.
+    """
+    half = weight // 2
+    for most in range(max(1, half), (weight + 1) // 2 + 1):
+        depth = 0
+        stack[0, 0], stack[1, 0] = 0, 0
+        while depth >= 0:
+            pick = stack[0, depth]
+            if pick == count:
+                depth -= 1
+                continue
+            stack[0, depth] += 1
+            total = stack[1, depth] ^ vectors[pick]
+            # The first pass stores the smaller halves. For an odd weight, a second looks the larger ones up.
+            if most == half or depth == half:
+                slot = (total * 0x2545F4914F6CDD1D >> 40) & len(table) - 1
+                while table[slot, 1] == call and table[slot, 0] != total:
+                    slot = slot + 1 & len(table) - 1
+                if total == 0 or table[slot, 1] == call:
+                    return True
+                if most == half:
+                    table[slot, 0], table[slot, 1] = total, call
+            if depth + 1 < most:
+                depth += 1
+                stack[0, depth], stack[1, depth] = pick + 1, total
     return False
 
 
@@ -38,7 +63,8 @@ def first_clash(columns: Words, lanes: int, burst: int, period: int, weight: int
     most = 2 * lanes * burst + 1
     basis = np.zeros((most, columns.shape[1]), np.uint64)
     pivot_words, pivots = np.zeros(most, np.int64), np.zeros(most, np.uint64)
-    vectors, picks, sums = np.zeros(most, np.int64), np.zeros(most, np.int64), np.zeros(most, np.int64)
+    vectors = np.zeros(most, np.int64)
+    stack, table = _cancel_space(lanes * burst, weight)
     for shift in range(1 if period else min(burst, last_shift), last_shift + 1):
         count, size = 0, 0
         for k in range(burst if period else burst + min(burst, shift)):
@@ -54,7 +80,7 @@ def first_clash(columns: Words, lanes: int, burst: int, period: int, weight: int
                 vectors[count] = basis[size, 0]
                 count += 1
                 size += extend_basis(basis, pivot_words, pivots, size)
-        if size < count and (not weight or _some_cancel(vectors, count, weight, picks, sums)):
+        if size < count and (not weight or _some_cancel(vectors, count, weight, stack, table, shift)):
             return shift
     return -1
 
@@ -85,7 +111,8 @@ def first_passing(
     for bit in range(bits):
         columns[bit] = 1 << bit
     vectors, basis = np.zeros(window, np.int64), np.zeros(window, np.int64)
-    picks, sums, feedback = np.zeros(window + 1, np.int64), np.zeros(window + 1, np.int64), np.zeros(lanes, np.int64)
+    feedback = np.zeros(lanes, np.int64)
+    stack, table = _cancel_space(window, weight)
     stride = lanes if field else 1
     low = (1 << bits - stride) - 1
     furthest, tried = 0, 0
@@ -117,7 +144,7 @@ def first_passing(
                     vectors[count - 1] = columns[shift * lanes + count - 1] >> window
             tried += 1
             if not _are_independent(vectors, count, basis):
-                if not weight or _some_cancel(vectors, count, weight, picks, sums):
+                if not weight or _some_cancel(vectors, count, weight, stack, table, tried):
                     break
             shift += 1
         if shift > last:

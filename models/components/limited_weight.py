@@ -14,7 +14,7 @@ from ..exceptions import InputError
 from ..gf2 import BitMatrix, Span, Words, ones, to_words
 from ..specs import parse_integer
 from .base import Bursts, Clash, CorrectingCode
-from .locator import BurstLocator, useful_weight
+from .locator import MOST_LIGHT_BURSTS, BurstLocator, light_bursts
 
 _MOST_IDENTIFIER_BITS = 22
 
@@ -26,7 +26,7 @@ def plain_identifier(window: int) -> tuple[int, ...]:
 @cache
 def greedy_identifier(window: int, weight: int) -> tuple[int, ...]:
     """The columns of a code of length `window` that corrects `weight` errors: each is the least that will do."""
-    if not useful_weight(window, weight):
+    if light_bursts(window, min(weight, window)) > MOST_LIGHT_BURSTS or 2 * weight >= window:
         return plain_identifier(window)
     # How many of the columns so far it takes to sum to each vector.
     needed, columns = np.zeros(1, np.uint8), []
@@ -63,7 +63,8 @@ class LimitedWeightCode(CorrectingCode):
             )
         for column in self.identifier:
             parse_integer(column, "an identifier column", 1, (1 << self.window) - 1)
-        if not self.is_plain and (not useful_weight(self.window, locator.max_weight) or self.identifier_bits > 62):
+        is_small = light_bursts(self.window, self.max_weight) <= MOST_LIGHT_BURSTS and self.identifier_bits < 64
+        if not (self.is_plain or is_small):
             raise InputError("these bursts are too many to look up. Give the identifier the columns 1, 2, 4, 8, ...")
 
     @property
@@ -76,7 +77,7 @@ class LimitedWeightCode(CorrectingCode):
 
     @property
     def max_weight(self) -> int:
-        return self.locator.max_weight or self.window
+        return min(self.locator.max_weight or self.window, self.window)
 
     @property
     def is_plain(self) -> bool:

@@ -26,8 +26,21 @@ def light_bursts(window: int, weight: int) -> int:
 
 
 def useful_weight(window: int, weight: int | None) -> int | None:
-    """The weight limit, if it excludes any burst and leaves few enough to list."""
-    return weight if weight and weight < window and light_bursts(window, weight) <= MOST_LIGHT_BURSTS else None
+    """The weight limit, if it excludes any burst and the bursts of half that weight are few enough to list."""
+    is_useful = weight and weight < window and light_bursts(window, (weight + 1) // 2) <= MOST_LIGHT_BURSTS
+    return weight if is_useful else None
+
+
+def _light_dependency(vectors: list[int], weight: int) -> set[int]:
+    """The indices of `weight` or fewer vectors that sum to zero."""
+    halves: dict[int, tuple[int, ...]] = {}
+    for size in range((weight + 1) // 2 + 1):
+        for part in combinations(range(len(vectors)), size):
+            if (total := reduce(int.__xor__, (vectors[k] for k in part), 0)) in halves:
+                return set(part) ^ set(halves[total])
+            if size <= weight // 2:
+                halves[total] = part
+    return set()
 
 
 @dataclass(frozen=True)
@@ -66,10 +79,7 @@ class BurstLocator(PolynomialCode):
         partners = ((bit, low + (bit - low) % self.residue_bits) for bit in range(self.window))
         pairs = [(bit, partner) for bit, partner in partners if bit != partner < low + self.window]
         sums = [columns[bit] ^ columns[partner] for bit, partner in pairs]
-        chosen = tuple(ones(dependency(sums)))
-        if weight:
-            subsets = (part for size in range(1, weight + 1) for part in combinations(range(len(sums)), size))
-            chosen = next(part for part in subsets if not reduce(int.__xor__, (sums[k] for k in part)))
+        chosen = _light_dependency(sums, weight) if weight else set(ones(dependency(sums)))
         return frozenset(pairs[k][0] for k in chosen), frozenset(pairs[k][1] for k in chosen)
 
     def window_bits(self, start: int) -> list[int]:

@@ -30,6 +30,7 @@ _BATCH = 2048
 _MOST_LISTED_BITS = 24
 # Steps of elimination for each degree and unit of effort.
 _BUDGET = 200_000_000
+_PROBES = 48
 _WIDE_TRIES = 6
 _DIVISOR_TRIES = 128
 _LONGEST_CYCLE = 1 << 13
@@ -183,17 +184,19 @@ def _generator_of(bits: int, need: Need, seed: int, effort: int, factor: int) ->
         drawn = (multiply(factor, 1 << free | rng.getrandbits(free) | 1) for _ in range(_WIDE_TRIES * effort))
         return _first_of(drawn, bits, need)
     for known in _optimum_factors(bits, need) if factor == 1 else ():
-        if generator := _search(multiples(known, bits, need), bits, need, effort, gives_up=False):
+        if generator := _search(multiples(known, bits, need), bits, need, limits.EFFORT, gives_up=False):
             return generator
-    fire = 1 << 2 * need.burst - 1 | 1
-    if lanes == 1 and not need.period and factor == 1 and bits >= 3 * need.burst - 1:
-        if generator := _search(islice(multiples(fire, bits, need, rng), 1), bits, need, effort):
+    cycle = 2 * need.burst - 1
+    is_fire_size = bits - cycle >= need.burst and cycle << bits - cycle > need.length
+    if lanes == 1 and not need.period and factor == 1 and is_fire_size:
+        fire_codes = islice(multiples(1 << cycle | 1, bits, need, rng), 1)
+        if generator := _search(fire_codes, bits, need, effort, gives_up=False):
             return generator
     return _search(multiples(factor, bits, need, rng), bits, need, effort)
 
 
 def _optimum_factors(bits: int, need: Need) -> list[int]:
-    """The e of Theorem 1, where the length leaves little room and optimum binary codes are known to be in reach."""
+    """The e of Theorem 1, where the length leaves little room and the optimum binary codes are few enough to list."""
     m = bits - need.burst + 1
     if need.period or need.symbol_bits > 1 or not 2 <= need.burst <= 5 or not need.burst < m <= 16:
         return []
@@ -235,10 +238,14 @@ def passing(generators: Integers, bits: int, need: Need, budget: int = 1 << 62) 
 
 
 def _search(batches: Iterable[Integers], bits: int, need: Need, effort: int, gives_up: bool = True) -> int | None:
-    steps = need.window**2 // 2 + 4 * need.window + (light_bursts(need.window, need.weight) if need.weight else 0)
+    steps = need.window**2 // 2 + 4 * need.window + 4 * light_bursts(need.window, (need.weight + 1) // 2)
     budget = effort * max(_BUDGET // steps, 16 * need.length)
     furthest = 0
     for done, generators in enumerate(batches):
+        # A long code takes long to fail, so a few tries first show whether the degree is hopeless.
+        if gives_up and not done and need.length > _BATCH:
+            if 8 * passing(generators[:_PROBES], bits, need)[1] < last_shift(need.length, need.burst, need.cyclic):
+                break
         index, reach, tried = passing(generators, bits, need, budget)
         if index >= 0:
             return int(generators[index])

@@ -63,6 +63,7 @@ class Colouring(ColouringMethod):
     """Each colouring folds the array into a word of a binary component code, where a cluster becomes a burst."""
 
     family = "colouring"
+    least_axes = 1
     options: ClassVar[Mapping[str, str]] = (
         MATRIX_OPTION
         | {"colour_moduli": "a modulus for each row of --matrix, or 0 for none, like 0,45,35"}

@@ -34,8 +34,8 @@ class LeeTransform(ColouringMethod):
             raise UnsupportedError(
                 "the transformation is for Lee spheres, and only enlarges a box. Use --family colouring"
             )
-        if not 2 <= errors.axes <= _MOST_AXES:
-            raise UnsupportedError(f"the transformation needs from 2 to {_MOST_AXES} axes. Use --family colouring")
+        if errors.axes > _MOST_AXES:
+            raise UnsupportedError(f"the transformation serves at most {_MOST_AXES} axes. Use --family colouring")
 
     @classmethod
     def layouts(cls, request: Request) -> Iterator[Layout]:

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import prod
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from ... import limits
 from ...components import LimitedWeightCode
@@ -32,6 +32,8 @@ _MOST_RANK_STEPS = 1 << 30
 class Coloured(Construction):
     """A cell's column joins, for each colouring, the column that the component code has at the cell's colour."""
 
+    least_axes: ClassVar[int] = 2
+
     def __init__(self, errors: ErrorModel, parameters: Mapping[str, Any]) -> None:
         self.require_served(errors)
         self.errors = errors
@@ -54,6 +56,8 @@ class Coloured(Construction):
     def require_served(cls, errors: ErrorModel) -> None:
         if errors.count > 1:
             raise UnsupportedError(f"the {cls.family} family corrects one cluster. Use --family spectral for --count")
+        if errors.axes < cls.least_axes:
+            raise UnsupportedError(f"the {cls.family} family needs at least two axes. Use --family colouring or cyclic")
         if errors.wrap:
             raise UnsupportedError(
                 f"the {cls.family} family's colourings do not continue around a torus. Use --family lattice or fire "

@@ -26,6 +26,8 @@ class ColouringLocator(Locator):
         self.layout, self.components = layout, tuple(components)
         self.errors = layout.space.errors
         self.placement = Placement(layout)
+        # A component is scanned symbol by symbol, which is a scan of the array if that is nearly one line.
+        self.keeps_line_rate = all(2 * code.length <= self.errors.cells for code in components)
 
     @cached_property
     def parts(self) -> list[BitMatrix]:

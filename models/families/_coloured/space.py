@@ -40,7 +40,7 @@ class Space:
 
     def __init__(self, errors: ErrorModel, transformed: bool = False) -> None:
         self.errors = errors
-        self.transformed = transformed and errors.axes > 1
+        self.transformed = transformed
         # A colour that grows steadily with every second step has its extremes among these cells.
         ends = ({0, n - 1, *((min(1, n - 1), max(0, n - 2)) if self.transformed else ())} for n in errors.array)
         self.outermost = np.ix_(*map(sorted, ends))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -15,6 +16,12 @@ class Timed(NamedTuple):
 
     value: Value
     time: int | None = None
+
+
+class _Summand(NamedTuple):
+    timed: Timed
+    shift: int
+    sign: int
 
 
 class Pipeline:
@@ -44,67 +51,68 @@ class Pipeline:
 
     def reduced(self, name: str, function: Callable[[Value], Any], bits: Timed, fan_in: int = 12) -> Timed:
         """An associative reduction of many bits, such as `Value.any`, in as many stages as it takes."""
-        while True:
-            lows = range(0, len(bits.value), fan_in)
-            bits = self.stage(name, lambda v, lows=lows: Cat(function(v[low : low + fan_in]) for low in lows), bits)
-            if len(lows) == 1:
-                return bits
+
+        def by_groups(value: Value) -> Value:
+            return Cat(function(value[low : low + fan_in]) for low in range(0, len(value), fan_in))
+
+        bits = self.stage(name, by_groups, bits)
+        return bits if len(bits.value) == 1 else self.reduced(name, function, bits, fan_in)
 
     def weighted_sum(self, name: str, terms: Sequence[tuple[Timed, int]], constant: int, width: int) -> Timed:
         """`constant` plus each value times its weight, modulo 2^width, from shifts and one adder in each stage."""
-        # A summand is a value, its sign, and how far it is shifted left.
-        summands = [(timed, sign, shift) for timed, weight in terms for shift, sign in signed_digits(weight, width)]
-        if constant % (1 << width) or all(sign < 0 for _, sign, _ in summands):
-            summands.append((Timed(Const(constant % (1 << width), width)), 1, 0))
+        summands = [_Summand(timed, *digit) for timed, weight in terms for digit in signed_digits(weight, width)]
+        if constant % (1 << width) or all(summand.sign < 0 for summand in summands):
+            summands.append(_Summand(Timed(Const(constant % (1 << width), width)), 0, 1))
         while len(summands) > 1:
             # Summands that are shifted alike share a short adder.
-            summands.sort(key=lambda summand: (summand[0].time or 0, -summand[2]))
-            (a, sign_a, shift_a), (b, sign_b, shift_b), *summands = summands
-            low = min(shift_a, shift_b)
-
-            def added(x: Value, y: Value, moves: Any = (shift_a - low, shift_b - low, sign_a, sign_b, low)) -> Value:
-                x, y = (fitted(value.shift_left(move), width - moves[4]) for value, move in zip((x, y), moves))
-                return (x + y if moves[2] == moves[3] else x - y if moves[2] > 0 else y - x)[: len(x)]
-
-            summands.append((self.stage(name, added, a, b), max(sign_a, sign_b), low))
-        total, _, shift = summands[0]
+            first, second, *summands = sorted(summands, key=lambda summand: (summand.timed.time or 0, -summand.shift))
+            summands.append(self._added(name, first, second, width))
+        total, shift, _ = summands[0]
         return Timed(wire(self.m, fitted(total.value.shift_left(shift), width), name), total.time)
+
+    def _added(self, name: str, first: _Summand, second: _Summand, width: int) -> _Summand:
+        low = min(first.shift, second.shift)
+
+        def add(a: Value, b: Value) -> Value:
+            x, y = (fitted(v.shift_left(own.shift - low), width - low) for v, own in ((a, first), (b, second)))
+            return (x + y if first.sign == second.sign else x - y if first.sign > 0 else y - x)[: width - low]
+
+        return _Summand(self.stage(name, add, first.timed, second.timed), low, max(first.sign, second.sign))
 
     def modulo(self, name: str, number: Timed, modulus: int) -> Timed:
         """An unsigned number's remainder, by long division."""
+
+        def less(part: int, value: Value) -> Value:
+            rest = Mux(at_least(value, part), (value - part)[: len(value)], value)
+            return fitted(rest, max(1, (part - 1).bit_length()))
+
         for times in reversed(range((((1 << len(number.value)) - 1) // modulus).bit_length())):
-
-            def reduced(value: Value, part: int = modulus << times) -> Value:
-                rest = Mux(at_least(value, part), (value - part)[: len(value)], value)
-                return fitted(rest, max(1, (part - 1).bit_length()))
-
-            number = self.stage(name, reduced, number)
+            number = self.stage(name, partial(less, modulus << times), number)
         return number
 
     def weight(self, name: str, bits: Timed) -> Timed:
         """The number of set bits."""
-        counts = [
-            self.stage(name, lambda v, low=low: _count(v[low : low + 4]), bits) for low in range(0, len(bits.value), 4)
-        ]
+        groups = (Timed(bits.value[low : low + 4], bits.time) for low in range(0, len(bits.value), 4))
+        counts = [self.stage(name, _count, group) for group in groups]
         while len(counts) > 1:
             counts = [*counts[2:], self.stage(name, lambda a, b: a + b, *counts[:2])]
         return counts[0]
 
     def turned(self, name: str, bits: Timed, turn: Sequence[int], times: Timed) -> Timed:
         """The bits after bit k has moved to `turn[k]`, that many times: a power of the move for each bit of `times`."""
+
+        def moved(pair: list[tuple[int, Sequence[int]]], value: Value, amount: Value) -> Value:
+            for digit, power in pair:
+                value = wire(self.m, Mux(amount[digit], rewired(value, power, len(value)), value), f"{name}_turn")
+            return value
+
         powers = []
         for digit in range(len(times.value)):
             if list(turn) != sorted(turn):
                 powers.append((digit, turn))
             turn = [turn[k] for k in turn]
         for low in range(0, len(powers), 2):
-
-            def moved(value: Value, amount: Value, pair: Any = powers[low : low + 2]) -> Value:
-                for digit, power in pair:
-                    value = wire(self.m, Mux(amount[digit], rewired(value, power, len(value)), value), f"{name}_turn")
-                return value
-
-            bits = self.stage(name, moved, bits, times)
+            bits = self.stage(name, partial(moved, powers[low : low + 2]), bits, times)
         return bits
 
 

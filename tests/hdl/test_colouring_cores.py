@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
-from circuits import assert_locates_exactly
+from circuits import assert_locates_exactly, run_locator
 from hardware import assert_cosimulates
 
 from clusterecc.hdl import Decoder
@@ -19,7 +19,9 @@ from clusterecc.models.components import (
     design_locator,
     reed_solomon_code,
 )
+from clusterecc.models.error_lists import to_cells
 from clusterecc.models.gf2 import to_int, to_words
+from clusterecc.sim.cases import Cases
 
 
 def simulate(circuit, bench):
@@ -188,5 +190,10 @@ def test_cores_match_the_model(tmp_path, array, errors, family, flags, width):
         ("16x16x16", "lee:1", "colouring"),
     ],
 )
-def test_large_codes_state_line_rate(array, errors, family):
-    assert Decoder(design(array, errors, family), 32).line_rate
+def test_large_codes_locate_within_a_frame_of_128_beats(array, errors, family):
+    code = design(array, errors, family)
+    assert Decoder(code, 32).line_rate
+    cases = Cases(code, np.random.default_rng(0))
+    wrong = [to_cells(code.errors, np.array(error)) for error in (*cases.edges()[:4], cases.corners()[-1])]
+    _, results = run_locator(code.locator, 120, [code.checks.syndrome(error) for error in wrong])
+    assert [error for error, _ in results] == wrong and max(clocks for _, clocks in results) <= 120

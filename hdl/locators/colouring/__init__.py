@@ -1,11 +1,11 @@
 """The locator of the colouring families: a trap for the first component, then the others side by side."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from amaranth.hdl import Cat, Module, Signal, Value
 
-from ....models.components import BurstLocator
+from ....models.components import BurstCorrector, BurstLocator, LimitedWeightCode
 from ....models.components.base import ComponentCode
 from ....models.families._coloured.locator import ColouringLocator
 from ....models.gf2 import BitMatrix
@@ -22,7 +22,10 @@ _MOST_FINDER_LUTS = 4000
 
 
 def _finder(code: ComponentCode, lanes: int) -> BurstFinder:
-    return BurstMatcher(code, lanes) if isinstance(code, BurstLocator) else BurstTrap(code, lanes)  # type: ignore[arg-type]
+    if isinstance(code, BurstCorrector | LimitedWeightCode):
+        return BurstTrap(code, lanes)
+    assert isinstance(code, BurstLocator)
+    return BurstMatcher(code, lanes)
 
 
 class _Plan:
@@ -42,7 +45,7 @@ class _Plan:
         burst = Burst(steady(len(first.position)), steady(len(first.pattern)))
         # The clocks from the first burst to the residues of each locator.
         self.pairing = {
-            index: latency_of(lambda pipe, index=index: residues(pipe, locator.layout.pairing(index), burst, ""))  # type: ignore[misc]
+            index: latency_of(partial(residues, pairing=locator.layout.pairing(index), burst=burst, name="residues"))
             for index, code in enumerate(locator.components)
             if isinstance(code, BurstLocator)
         }

@@ -1,6 +1,8 @@
 """From the components' bursts to a report: the candidates of a layout, their cells, and whether they are errors."""
 
+import operator
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
@@ -37,6 +39,11 @@ def residues(pipe: Pipeline, pairing: Pairing, burst: Burst, name: str) -> Timed
 
 def _differs(pipe: Pipeline, name: str, first: Timed, second: Timed) -> Timed:
     return pipe.reduced(name, Value.any, pipe.wired(lambda a, b: a ^ b, first, second), fan_in=8)
+
+
+def _skip_zeros(size: int, bits: Value) -> Value:
+    """Whether the lowest `size` bits are zero, and above that the bits, without those if they are."""
+    return Cat(bits[:size] == 0, Mux(bits[:size] == 0, bits.shift_right(size), bits))
 
 
 class Finish:
@@ -103,12 +110,7 @@ class Finish:
             shown = Timed(rewired(pattern.value, colours, max(colours) + 1), 0)
             digits: list[Timed] = []
             for digit in reversed(range(max(colours).bit_length())):
-                size = 1 << digit
-
-                def skipped(v: Value, size: int = size) -> Value:
-                    return Cat(v[:size] == 0, Mux(v[:size] == 0, v.shift_right(size), v))
-
-                both = pipe.stage(f"aligned{index}", skipped, shown)
+                both = pipe.stage(f"aligned{index}", partial(_skip_zeros, 1 << digit), shown)
                 shown = Timed(both.value[1:], both.time)
                 digits.insert(0, Timed(both.value[0], both.time))
             leads.append(pipe.wired(Cat, *digits) if digits else Timed(Const(0, 1)))
@@ -162,7 +164,7 @@ class Finish:
         """T backwards: on the hull's origin by arithmetic, and on the pattern by one wiring for each phase."""
         placement, space = self.placement, self.layout.space
         point = [
-            pipe.stage(f"point{axis}", lambda p, move=low - margin: p + move, at)
+            pipe.stage(f"point{axis}", operator.add, at, Timed(Const(low - margin)))
             for axis, (at, low, margin) in enumerate(zip(candidate.positions, space.low, self.layout.margin))
         ]
         carried = point[-1]

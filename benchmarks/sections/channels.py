@@ -22,7 +22,7 @@ PAGES = [("64x64", 0), ("64x64", 8), ("16x16", 8)]
 def cells(tally) -> list[str]:
     """The remaining bit error rate with its interval, and the shares of the tiles that fail."""
     remaining = tally.remaining_ber
-    spread = f" ± {(remaining.high - remaining.low) / 2 / remaining.value:.0%}" if remaining.value else ""
+    spread = f" ({remaining.low:.1e} to {remaining.high:.1e})" if remaining.value else ""
     failures = (tally.share(outcome, "tiles").value for outcome in ("flagged", "miscorrected"))
     figures = [f"{value:.1e}" if value else "none seen" for value in (tally.raw_ber, remaining.value, *failures)]
     return [figures[0], figures[1] + spread, *figures[2:]]

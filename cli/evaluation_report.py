@@ -51,7 +51,7 @@ def _interval(estimate: Estimate) -> str:
 def print_point(tally: Tally, is_page: bool) -> None:
     for unit in ("frames", "tiles")[: 1 + is_page]:
         counts = getattr(tally, unit)
-        rows = [[f"{sum(counts):,} {unit}", "count", "share", "95% interval"]]
+        rows = [[f"{sum(counts):,} {unit if sum(counts) > 1 else unit[:-1]}", "count", "share", "95% interval"]]
         for outcome, count in zip(OUTCOMES, counts):
             share = tally.share(outcome, unit)
             rows.append([outcome, f"{count:,}", f"{share.value:.3g}", _interval(share)])

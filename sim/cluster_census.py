@@ -38,9 +38,9 @@ def cluster_census(maps: ErrorMaps, reach: int) -> Counter[Shape]:
     census: Counter[Shape] = Counter()
     for size in np.unique(sizes):
         clusters = cells[starts[sizes == size, None] + np.arange(size)]
-        patterns, counts = np.unique(clusters - clusters.min(axis=1, keepdims=True), axis=0, return_counts=True)
-        for pattern, count in zip(patterns.tolist(), counts.tolist()):
-            census[normalise(map(tuple, pattern))] += count
+        patterns = clusters - clusters.min(axis=1, keepdims=True)
+        for octets, count in Counter(map(np.ndarray.tobytes, patterns)).items():
+            census[normalise(map(tuple, np.frombuffer(octets, cells.dtype).reshape(size, -1).tolist()))] += count
     return census
 
 

@@ -16,9 +16,9 @@ from typing import Any
 
 from ..hdl.folder import read_manifest
 from ..hdl.names import require_identifier
+from ..hdl.yowasp import ToolError, require_tool, run_tool, warm_up
 from ..models.exceptions import InputError
 from ..models.files import PathLike
-from .tools import ToolError, require_tool, run_tool, warm_up
 
 log = logging.getLogger(__name__)
 

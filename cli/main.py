@@ -15,6 +15,7 @@ COMMANDS = {
     "matrix": "write a code's parity-check matrix",
     "generate": "write a Verilog encoder and decoder",
     "sim": "co-simulate generated Verilog against the model",
+    "prove": "run formal proofs on generated Verilog",
     "synth": "measure generated Verilog with Yosys and nextpnr",
     "controller": "write a protected memory with a bus port",
     "board": "build a self-test bitstream for an FPGA board",

@@ -11,11 +11,16 @@ from .verilog import UNINITIALISED
 
 
 def below(m: Module, limit: int, most: int, up: Value, down: Value, name: str) -> Value:
-    """Whether a count from 0 to `most` is below `limit`. It is stored less `limit`, so this is its sign bit."""
+    """Whether a count from 0 to `most` is below `limit`."""
+    return excess_over(m, limit, most, up, down, name)[-1]
+
+
+def excess_over(m: Module, limit: int, most: int, up: Value, down: Value, name: str) -> Signal:
+    """A count from 0 to `most`, less `limit`, so that its sign bit does the comparison."""
     excess = Signal(signed(max(limit - 1, most - limit).bit_length() + 1), init=-limit, name=name)
     with m.If(up ^ down):
         m.d.sync += excess.eq(excess + Mux(up, 1, -1))
-    return excess[-1]
+    return excess
 
 
 class FrameBuffer(Block):
@@ -31,9 +36,9 @@ class FrameBuffer(Block):
     _IN_FLIGHT = 1
 
     def __init__(self, width: int, wait: int, ecp5_outreg: bool = False) -> None:
-        self._limit = wait + 1
-        self.depth = self._limit + self._IN_FLIGHT
-        self._ecp5_outreg = ecp5_outreg
+        self.limit = wait + 1
+        self.depth = self.limit + self._IN_FLIGHT
+        self.ecp5_outreg = ecp5_outreg
         if ecp5_outreg:
             require_depth(self.depth)
         super().__init__(
@@ -52,9 +57,9 @@ class FrameBuffer(Block):
         m = Module()
         reads = self.read & self.advance
         freed = register(m, reads, "freed", reset=True)
-        m.d.comb += self.room.eq(below(m, self._limit, self.depth, self.reserve, freed, "occupancy"))
+        m.d.comb += self.room.eq(below(m, self.limit, self.depth, self.reserve, freed, "occupancy"))
         write_at, read_at = self._pointer(m, self.write, "write_at"), self._pointer(m, reads, "read_at")
-        if self._ecp5_outreg:
+        if self.ecp5_outreg:
             word = registered_ram(m, self.write, write_at, self.write_data, self.advance, read_at)
             m.d.comb += self.read_data.eq(word)
             return m
@@ -76,7 +81,7 @@ class FrameBuffer(Block):
         return m
 
     def _pointer(self, m: Module, step: Value, name: str) -> Signal:
-        if self._ecp5_outreg:
+        if self.ecp5_outreg:
             # Whole blocks are spent anyway, so the addresses may be used in any order.
             return shift_counter(m, name, step, self.depth.bit_length())
         pointer = Signal(range(self.depth), name=name)

@@ -30,20 +30,20 @@ class Decoder(StreamCore):
     def __init__(self, code: Code, width: int, io: str = "payload", *, ecp5_outreg: bool = False) -> None:
         keep = self.configure(code, width, io)
         beats, width = self.beats, self.width
-        self._intake = FrameIntake(beats)
-        self._diagnosis = diagnosis = Diagnosis(code, beats)
-        self._mask = ErrorMask(diagnosis.report, beats)
+        self.intake = FrameIntake(beats)
+        self.diagnosis = diagnosis = Diagnosis(code, beats)
+        self.mask = ErrorMask(diagnosis.report, beats)
         self._packer = Packer(PayloadMap(code, beats)) if io == "payload" else None
 
-        corrected_at = len(beats) + diagnosis.latency + self._mask.latency
+        corrected_at = len(beats) + diagnosis.latency + self.mask.latency
         read_at = corrected_at - FrameBuffer.READ_LATENCY
         self.latency = corrected_at + 1 + (self._packer.latency if self._packer else 0)
         self.clocks_per_frame = diagnosis.clocks_per_frame
         self.unit, self.notes = diagnosis.unit, diagnosis.description
         # When the engines hold the input back, no more frames can be under way than they and the two ends hold.
-        under_way = (diagnosis.engines + 2) * len(beats) + self._mask.latency
-        self._buffer = FrameBuffer(width, read_at if self.line_rate else min(read_at, under_way), ecp5_outreg)
-        self.buffer_beats = self._buffer.depth
+        under_way = (diagnosis.engines + 2) * len(beats) + self.mask.latency
+        self.buffer = FrameBuffer(width, read_at if self.line_rate else min(read_at, under_way), ecp5_outreg)
+        self.buffer_beats = self.buffer.depth
         super().__init__({"i": In(beat_stream(width)), "o": Out(beat_stream(width, keep=keep, flags=True))})
 
     def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
@@ -51,9 +51,9 @@ class Decoder(StreamCore):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.intake = intake = self._intake
-        m.submodules.diagnosis = diagnosis = self._diagnosis
-        m.submodules.buffer = buffer = self._buffer
+        m.submodules.intake = intake = self.intake
+        m.submodules.diagnosis = diagnosis = self.diagnosis
+        m.submodules.buffer = buffer = self.buffer
         wiring.connect(m, wiring.flipped(self.i), intake.i)
         diagnosis.listen_to(m, intake)
         advance = wire(m, ~self.o.valid | self.o.ready, "advance")
@@ -68,7 +68,7 @@ class Decoder(StreamCore):
         # Everything from here on stalls as one, so no stage needs a skid buffer.
         out = Module()
         m.submodules.corrector = EnableInserter(advance)(out)
-        reports, depth = diagnosis.reports, self._mask.latency
+        reports, depth = diagnosis.reports, self.mask.latency
         active = Signal()
         report = Signal(reports.payload.shape(), reset_less=True)
         place = Odometer(out, "beat", active, self.beats.counts, self.beats.box)
@@ -78,7 +78,7 @@ class Decoder(StreamCore):
             with out.If(~reports.payload.corrected):
                 out.d.sync += [cluster.pattern.eq(0) for cluster in report.clusters]
 
-        mask = self._mask.build(out, list(report.clusters), place.digits)
+        mask = self.mask.build(out, list(report.clusters), place.digits)
         reading = delay(out, active, depth - buffer.READ_LATENCY, "reading", reset=True)
         m.d.comb += buffer.read.eq(reading)
         valid = delay(out, reading, buffer.READ_LATENCY + 1, "cells_valid", reset=True)

@@ -101,5 +101,6 @@ class Diagnosis(Block):
             done.append(locator.done)
             results.append(Cat(locator.clusters, locator.found, dirty & ~locator.found, misframed))
         valid, result = slots.oldest(done, results)
-        m.d.comb += [self.reports.valid.eq(valid), self.reports.payload.eq(result)]
+        # Whatever a locator does, only a frame that has come in can go out. The buffer's proof rests on this.
+        m.d.comb += [self.reports.valid.eq(valid & slots.any_in_use), self.reports.payload.eq(result)]
         return m

@@ -30,34 +30,38 @@ class Encoder(StreamCore):
         keep = self.configure(code, width, io)
         beats, width = self.beats, self.width
         self._check_places = [beats.find(index) for index in code.check_indices]
-        self._intake = (
+        self.intake = (
             PayloadIntake(PayloadMap(code, beats), keep)
             if io == "payload"
             else FrameIntake(beats, tuple(code.check_indices.tolist()))
         )
         self.unit = SyndromeUnit(code.layers, beats, code.check_columns.inverse, code.offset)
 
-        self._span = len(beats) - self._check_places[0][0]
-        read_at = self._intake.latency + self.unit.latency + self._span
-        self._slots = -(-(read_at + 1) // len(beats))
-        self._buffer = FrameBuffer(width, read_at)
+        self.span = len(beats) - self._check_places[0][0]
+        read_at = self.intake.latency + self.unit.latency + self.span
+        self.slots = -(-(read_at + 1) // len(beats))
+        self.buffer = FrameBuffer(width, read_at)
         self.latency = read_at + FrameBuffer.READ_LATENCY + 1
         self.clocks_per_frame = len(beats)
-        self.buffer_beats = self._buffer.depth
+        self.buffer_beats = self.buffer.depth
         super().__init__({"i": In(beat_stream(width, keep=keep)), "o": Out(beat_stream(width, flags=True))})
+
+    @property
+    def probes(self) -> dict[str, Signal]:
+        return super().probes | {"buffer_read": self.buffer.read}
 
     def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
         return StreamModel(self.code, self.width, self.io).encode(beats)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.intake = intake = self._intake
+        m.submodules.intake = intake = self.intake
         m.submodules.syndrome = unit = self.unit
-        m.submodules.buffer = buffer = self._buffer
+        m.submodules.buffer = buffer = self.buffer
         wiring.connect(m, wiring.flipped(self.i), intake.i)
         advance = wire(m, ~self.o.valid | self.o.ready, "advance")
         reading, finishing = Signal(), Signal()
-        slots = Slots(m, self._slots, intake.closed, unit.done, finishing)
+        slots = Slots(m, self.slots, intake.closed, unit.done, finishing)
         m.d.comb += [
             intake.room.eq(buffer.room),
             intake.slot_free.eq(slots.free),
@@ -72,14 +76,14 @@ class Encoder(StreamCore):
         ]
 
         result = Cat(unit.result, delay(m, intake.framing, unit.latency, "misframed"))
-        results = [Signal(len(result), name=f"slot{index}", reset_less=True) for index in range(self._slots)]
+        results = [Signal(len(result), name=f"slot{index}", reset_less=True) for index in range(self.slots)]
         for start, slot in zip(slots.starts, results):
             with m.If(start):
                 m.d.sync += slot.eq(result)
         is_known, result = slots.oldest(list(slots.starts), results)
         # With a whole span of beats through the syndrome unit, the oldest cannot be waiting for its check bits.
         counted = delay(m, intake.valid, unit.latency, "counted", reset=True)
-        is_short = below(m, self._span, buffer.depth, counted, reading & advance, "waiting")
+        is_short = below(m, self.span, buffer.depth, counted, reading & advance, "waiting")
         m.d.comb += reading.eq(is_known | ~is_short)
 
         out = Module()

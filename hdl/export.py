@@ -8,6 +8,8 @@ from ..models.code_file import dumps
 from ..models.files import PathLike
 from ..models.specs import format_sides
 from . import ecp5_ram
+from .assertions import assertions_file, include_hook
+from .assertions.stream import stream_assertions
 from .datasheet import datasheet, rate_text
 from .decoder import Decoder
 from .encoder import Encoder
@@ -40,6 +42,7 @@ def stream_verilog(core: Any, module: str, what: str) -> str:
         ports,
         glue=wrapper,
         probes=core.probes,
+        footer=include_hook(module),
         header=banner(core.code, what),
         models={ecp5_ram.PRIMITIVE: ecp5_ram.simulation_model},
     )
@@ -82,6 +85,7 @@ def export(code: Code, folder: PathLike, name: str, **options: Any) -> dict[str,
     for role, core in cores.items():
         log.info("writing %s_%s.v", name, role)
         files[f"{name}_{role}.v"] = stream_verilog(core, f"{name}_{role}", f"The {role}, {core.width} bits a clock.")
+        files[assertions_file(f"{name}_{role}")] = stream_assertions(core).text
     bench = plain_bench(name, cores)
     named = {f"{name}_{role}": core for role, core in cores.items()}
     files[f"{name}.core"] = fusesoc_core(name, code, list(named), [file for file in bench if file.endswith(".hex")])

@@ -13,7 +13,7 @@ class Intake(Block):
     """Turns the stream `i` into exactly one frame's beats at a time, `latency` clocks later, with no stalls.
 
     A beat moves only while `room` is set, and a frame's last beat only while `slot_free` is set too; `closed` is
-    set in the clock in which that one moves, and `moved` one clock after any does.
+    set in the clock in which that one moves, and `moves` when any does, and `moved` a clock later.
     Out: `valid`, `data` with zero padding, the beat's `ends`, and on the last beat `framing`.
     """
 
@@ -26,6 +26,7 @@ class Intake(Block):
                 "i": In(beat_stream(beats.width, keep=keep)),
                 "room": In(1),
                 "slot_free": In(1),
+                "moves": Out(1),
                 "moved": Out(1),
                 "closed": Out(1),
                 "valid": Out(1),
@@ -35,17 +36,18 @@ class Intake(Block):
             }
         )
 
-    def _handshake(self, m: Module, ready: Value, takes: Value, last_word: Value, last: Value) -> tuple[Value, Value]:
-        """Whether a beat moves, and whether zeros stand in for the words that an early `last` left out."""
+    def _handshake(self, m: Module, ready: Value, takes: Value, last_word: Value, last: Value) -> Value:
+        """Drives `moves`, and says whether zeros stand in for the words that an early `last` left out."""
         padding = Signal()
         is_open = wire(m, ready & self.room & (self.slot_free | ~last), "is_open")
-        moves = wire(m, is_open & (self.i.valid | padding | ~takes), "moves")
+        moves = self.moves
+        m.d.comb += moves.eq(is_open & (self.i.valid | padding | ~takes))
         m.d.comb += self.i.ready.eq(is_open & takes & ~padding)
         m.d.comb += self.closed.eq(moves & last)
         m.d.sync += self.moved.eq(moves)
         with m.If(moves & takes):
             m.d.sync += padding.eq(~last_word & (padding | self.i.payload.last))
-        return moves, padding
+        return padding
 
 
 class FrameIntake(Intake):
@@ -61,10 +63,8 @@ class FrameIntake(Intake):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         beats = self.beats
-        step = Signal()
-        place = Odometer(m, "beat", step, beats.counts, beats.box, numbered=bool(self._blanked))
-        moves, padding = self._handshake(m, Const(1, 1), Const(1, 1), place.last, place.last)
-        m.d.comb += step.eq(moves)
+        place = Odometer(m, "beat", self.moves, beats.counts, beats.box, numbered=bool(self._blanked))
+        padding = self._handshake(m, Const(1, 1), Const(1, 1), place.last, place.last)
 
         parts = []
         for low, high, zero in (

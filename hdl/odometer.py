@@ -8,7 +8,7 @@ from ..models.exceptions import Cell
 from ..models.polynomials import first_primitives, x_power
 from .logic import all_of, wire
 
-_LEAST_SHIFT_COUNT = 16
+LEAST_SHIFT_COUNT = 16
 
 
 def shift_counter(m: Module, name: str, step: Value, bits: int) -> Signal:
@@ -72,7 +72,7 @@ class Odometer:
             digit, at_end = Const(0, 1), Const(1, 1)
             if count > 1:
                 at_end = Signal(name=f"{name}_{axis}_at_end")
-                count_with = _count_in_binary if numbered or count < _LEAST_SHIFT_COUNT else _count_by_shifting
+                count_with = _count_in_binary if numbered or count < LEAST_SHIFT_COUNT else _count_by_shifting
                 digit = count_with(m, f"{name}_{axis}", all_of([step, *moving]), at_end, count, stride)
                 moving.append(at_end)
             self.digits.insert(0, digit)

@@ -157,7 +157,7 @@ class PayloadIntake(Intake):
         # A frame that opens with check cells must still wait for its payload to be offered.
         is_idle = Signal(init=1)
         is_ready = schedule.ready & (~is_idle | self.i.valid) if payload.beat_with(0) else schedule.ready
-        moves, padding = self._handshake(m, is_ready, schedule.crosses, schedule.last_word, last)
+        moves, padding = self.moves, self._handshake(m, is_ready, schedule.crosses, schedule.last_word, last)
         m.d.comb += schedule.step.eq(moves)
         takes = wire(m, moves & schedule.crosses, "takes")
 

@@ -54,7 +54,7 @@ def plain_bench(name: str, cores: Mapping[str, Any]) -> dict[str, str]:
         cores="\n".join(sections),
         finished=" && ".join(f"{role}_done" for role in cores),
         failed=" || ".join(f"{role}_failed" for role in cores),
-        timeout=4 * _FRAMES * max(core.latency + len(model.beats) for core in cores.values()) + 100,
+        timeout=4 * _FRAMES * max(core.latency + int(core.clocks_per_frame) for core in cores.values()) + 100,
     )
     return {f"{name}_tb.v": bench, **outputs}
 

@@ -41,8 +41,8 @@ class Locator(StreamCore):
         positions = {f"position{axis}": max(1, (n - 1).bit_length()) for axis, n in enumerate(code.array)}
         self.report = data.StructLayout({"pattern": prod(errors.extent), **positions})
 
-        self._intake = FrameIntake(self.beats)
-        self._diagnosis = diagnosis = Diagnosis(code, self.beats)
+        self.intake = FrameIntake(self.beats)
+        self.diagnosis = diagnosis = Diagnosis(code, self.beats)
         self._stages = 1 + (0 if diagnosis.report.anchored else 1 + 2 * errors.axes)
         self.unit, self.clocks_per_frame = diagnosis.unit, diagnosis.clocks_per_frame
         self.latency = len(self.beats) - 1 + diagnosis.latency + self._stages
@@ -76,8 +76,8 @@ class Locator(StreamCore):
 
     def elaborate(self, platform: object) -> Module:
         m, out = Module(), Module()
-        m.submodules.intake = intake = self._intake
-        m.submodules.diagnosis = diagnosis = self._diagnosis
+        m.submodules.intake = intake = self.intake
+        m.submodules.diagnosis = diagnosis = self.diagnosis
         wiring.connect(m, wiring.flipped(self.i), intake.i)
         diagnosis.listen_to(m, intake)
         reports = diagnosis.reports
@@ -113,7 +113,7 @@ class Locator(StreamCore):
         self, m: Module, cells: dict[Cell, Value], axis: int, position: Value
     ) -> tuple[dict[Cell, Value], Value]:
         """Slides the pattern until it touches its low face, in two clocks. `position` comes a clock after it."""
-        errors, margin = self.code.errors, self._diagnosis.report.margin[axis]
+        errors, margin = self.code.errors, self.diagnosis.report.margin[axis]
         offsets = sorted({cell[axis] for cell in cells})
         used = [any_of(bit for cell, bit in cells.items() if cell[axis] == offset) for offset in offsets]
         lowest = register(m, Cat(used[k] & ~any_of(used[:k]) for k in range(len(used))), f"lowest{axis}")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Signal, Value
 
-from .buffer import below
+from .buffer import excess_over
 from .logic import any_of, gated, one_hot_select, wire
 
 
@@ -16,7 +16,8 @@ class Slots:
 
     def __init__(self, m: Module, count: int, reserve: Value, start: Value, take: Value) -> None:
         self._m, self._take = m, take
-        self.free = below(m, count, count, reserve, take, "slots_in_use")
+        excess = excess_over(m, count, count, reserve, take, "slots_in_use")
+        self.free, self.any_in_use = excess[-1], excess != -count
         self.starts = wire(m, gated(self._turn(count, start, "start_turn"), start), "starts")
         self._oldest = self._turn(count, take, "take_turn")
 

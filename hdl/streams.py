@@ -55,7 +55,8 @@ class StreamCore(Block):
     @property
     def probes(self) -> dict[str, Signal]:
         """The internal signals that benches watch, by their names in the Verilog."""
-        return {"syndrome_register": self.unit.register, "syndrome_stepped": self.unit.stepped}
+        names = ("register", "stepped", "moves", "valid", "data", "ends", "result")
+        return {f"syndrome_{name}": getattr(self.unit, name) for name in names}
 
     def golden(self, beats: Sequence[Beat]) -> Iterator[Passage]:
         """What the software model says that this core does with a stream."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from amaranth.hdl import Cat, Module, Signal
+from amaranth.hdl import Cat, Const, Module, Signal
 from amaranth.lib.wiring import In, Out
 
 from ..models.beats import Beats
@@ -63,11 +63,11 @@ class SyndromeUnit(Block):
 
     def __init__(self, layers: Sequence[Layer], beats: Beats, view: BitMatrix, offset: int = 0) -> None:
         self.beats = beats
-        self._parts = [_cheapest(layer, block, beats) for layer, block in zip(layers, _blocks(view, layers))]
-        self._readout = view @ BitMatrix.block_diagonal(part.readout for part in self._parts)
-        self._constant = view(offset)
-        self._intake_latency = max(xor_latency(part.intake) for part in self._parts)
-        self.latency = self._intake_latency + 1 + xor_latency(self._readout)
+        self.parts = [_cheapest(layer, block, beats) for layer, block in zip(layers, _blocks(view, layers))]
+        self.readout = view @ BitMatrix.block_diagonal(part.readout for part in self.parts)
+        self.constant = view(offset)
+        self.intake_latency = max(xor_latency(part.intake) for part in self.parts)
+        self.latency = self.intake_latency + 1 + xor_latency(self.readout)
         super().__init__(
             {
                 "valid": In(1),
@@ -77,26 +77,26 @@ class SyndromeUnit(Block):
                 "result": Out(view.height),
             }
         )
-        self.register = Signal(self._readout.width, reset_less=True)
+        self.register = Signal(self.readout.width, reset_less=True)
         self.stepped = Signal()
+        # The axis along which the next beat lies, one-hot.
+        self.moves = Signal(len(beats.counts))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        valid = delay(m, self.valid, self._intake_latency, "beat_valid", reset=True)
-        ends = delay(m, self.ends, self._intake_latency, "beat_ends")
+        valid = delay(m, self.valid, self.intake_latency, "beat_valid", reset=True)
+        ends = delay(m, self.ends, self.intake_latency, "beat_ends")
         # No move is selected for a frame's first beat, which clears the register.
-        moves = {}
-        for axis, carry in carries(ends, self.beats.counts).items():
-            moves[axis] = Signal(name=f"move_axis{axis}")
-            with m.If(valid):
-                m.d.sync += moves[axis].eq(carry)
+        moves = carries(ends, self.beats.counts)
+        with m.If(valid):
+            m.d.sync += self.moves.eq(Cat(moves.get(axis, Const(0, 1)) for axis in range(len(ends))))
 
         updates, low = [], 0
-        for index, part in enumerate(self._parts):
+        for index, part in enumerate(self.parts):
             update = pipelined_product(m, part.intake, self.data, f"layer{index}_sum")
-            update = delay(m, update, self._intake_latency - xor_latency(part.intake), f"layer{index}_beat")
+            update = delay(m, update, self.intake_latency - xor_latency(part.intake), f"layer{index}_beat")
             if moves:
-                options = [(moves[axis], matrix) for axis, matrix in part.feedback.items()]
+                options = [(self.moves[axis], matrix) for axis, matrix in part.feedback.items()]
                 state = self.register[low : low + part.layer.state_bits]
                 update ^= selected_product(m, options, state, f"layer{index}_moved")
             updates.append(update)
@@ -105,16 +105,16 @@ class SyndromeUnit(Block):
             m.d.sync += self.register.eq(Cat(updates))
         m.d.sync += self.stepped.eq(valid)
 
-        result = pipelined_product(m, self._readout, self.register, "readout")
-        m.d.comb += self.result.eq(result ^ self._constant if self._constant else result)
-        m.d.comb += self.done.eq(delay(m, valid & ends[0], 1 + xor_latency(self._readout), "done", reset=True))
+        result = pipelined_product(m, self.readout, self.register, "readout")
+        m.d.comb += self.result.eq(result ^ self.constant if self.constant else result)
+        m.d.comb += self.done.eq(delay(m, valid & ends[0], 1 + xor_latency(self.readout), "done", reset=True))
         return m
 
     @cached_property
     def model(self) -> tuple[Layer, BitMatrix]:
         """The layer whose state the register holds, and the basis that it holds it in."""
-        layer = Layer.join([part.layer.states for part in self._parts])
-        return layer, BitMatrix.block_diagonal(part.basis for part in self._parts)
+        layer = Layer.join([part.layer.states for part in self.parts])
+        return layer, BitMatrix.block_diagonal(part.basis for part in self.parts)
 
     @cached_property
     def _state_columns(self) -> np.ndarray:

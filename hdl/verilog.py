@@ -35,13 +35,14 @@ def to_verilog(
     probes: Mapping[str, Any] | None = None,
     header: str = "",
     clocked: bool = True,
+    footer: str = "",
     models: Mapping[str, Callable[[str], str]] | None = None,
 ) -> str:
     """`ports` maps names to values: those that the design drives are outputs. `clk` and `rst` are added.
 
     `glue` is a module that connects the ports to the design. `probes` are internal signals that keep the given
     names, for benches and proofs. `models` writes, under a given name, a module that stands in for a vendor's
-    primitive outside synthesis.
+    primitive outside synthesis. `footer` goes at the end of the module.
     """
     top = glue or Module()
     top.submodules.core = design
@@ -53,7 +54,7 @@ def to_verilog(
     named = {probe: netlist.signals[signal] for probe, signal in (probes or {}).items()}
     used = {cell.type for cell in netlist.cells if isinstance(cell, _nir.Instance)}
     stand_ins = {kind: f"{name}_{kind.lower()}" for kind in models or () if kind in used}
-    body = _Writer(netlist, list(signals), named, stand_ins).module(name)
+    body = _Writer(netlist, list(signals), named, stand_ins).module(name, footer)
     for kind, stand_in in stand_ins.items():
         body += f"\n`ifndef SYNTHESIS\n{(models or {})[kind](stand_in)}`endif\n"
     return "".join(f"// {line}".rstrip() + "\n" for line in header.splitlines()) + body
@@ -120,10 +121,15 @@ class _Writer:
             self._claim(probe, nets, self.cells[nets[0].cell].module_idx if nets[0].is_cell else 0)
             self._need(probe)
         for index, module in enumerate(netlist.modules):
-            for signal, local in module.signal_names.items():
+            # A register goes by its own name, not by that of a wire that repeats it.
+            for signal, local in sorted(module.signal_names.items(), key=lambda entry: not self._is_register(entry[0])):
                 nets = netlist.signals[signal]
                 if local and any(self._is_unnamed_in(net, index) for net in nets):
                     self._claim(self._fresh(self._path(index, local)), nets, index)
+
+    def _is_register(self, signal: Any) -> bool:
+        nets = self.netlist.signals[signal]
+        return bool(nets) and self._is_stored(nets[0]) and self.cells[nets[0].cell].src_loc == signal.src_loc
 
     def _count_uses(self) -> Counter[int]:
         uses: Counter[int] = Counter()
@@ -166,7 +172,7 @@ class _Writer:
             self.needed.add(name)
             self.pending.append(lambda: self._define(name))
 
-    def module(self, name: str) -> str:
+    def module(self, name: str, footer: str) -> str:
         top = self.netlist.top
         for index, cell in enumerate(self.cells):
             if isinstance(cell, _nir.Instance):
@@ -188,7 +194,7 @@ class _Writer:
             for index in sorted(section):
                 lines += ["", f"    // {_plain_name(self._path(index, '')) or 'top level'}"]
                 lines += [part for line in section[index] for part in _wrapped(f"    {line}")]
-        lines += ["", *(part for line in outputs for part in _wrapped(line)), "endmodule", ""]
+        lines += ["", *(part for line in outputs for part in _wrapped(line)), f"{footer}endmodule", ""]
         return "\n".join(lines)
 
     # Values

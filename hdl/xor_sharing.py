@@ -30,7 +30,7 @@ class XorPlan:
 
 
 @lru_cache(maxsize=256)
-def plan_xors(matrix: BitMatrix, share: bool = True) -> XorPlan:
+def plan_xors(matrix: BitMatrix) -> XorPlan:
     gates: dict[tuple[int, ...], int] = {}
     levels = [0] * matrix.width
 
@@ -73,7 +73,7 @@ def plan_xors(matrix: BitMatrix, share: bool = True) -> XorPlan:
             uses = np.zeros((len(rows), len(terms)), bool)
             for index, row in enumerate(rows):
                 uses[index, list(ones(row >> left & (1 << _BLOCK) - 1))] = True
-            while share and (shared := _best_shared(uses, np.array([levels[term] for term in terms]))):
+            while shared := _best_shared(uses, np.array([levels[term] for term in terms])):
                 users = uses[:, shared].all(axis=1)
                 uses[:, shared] &= ~users[:, None]
                 uses = np.column_stack([uses, users])

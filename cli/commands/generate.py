@@ -1,6 +1,8 @@
 import argparse
+from pathlib import Path
 
 from ...models import Code, InputError, limits, load
+from ...models.files import refuse_overwriting
 from ...models.inversion import inverted
 from ...models.specs import parse_integer
 from ..printing import print_code
@@ -20,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from ...hdl.folder import CODE_FILE
     from ...hdl.names import require_identifier
 
     # What can be refused at once is refused before a search.
@@ -36,6 +39,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"a code file already fixes the code, so --{flag} has no place. Give one or the other")
     code = load(args.code) if args.code else designed(args)
     if args.code and args.invert:
+        refuse_overwriting(Path(args.output, CODE_FILE), args.code)
         code = inverted(code) if isinstance(code, Code) else code.inverted()
 
     extras = {name: True for name in ("no_buffer", "ecp5_outreg") if getattr(args, name)}

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ...boards.synthesis import synthesize
-    from ...boards.tools import ToolError
+    from ...hdl.yowasp import ToolError
     from ...models.specs import parse_integer
 
     try:

@@ -67,10 +67,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _synthesis(target: str) -> "Synthesis":
     from ...boards.synthesis import map_to_cells
-    from ...boards.tools import ToolError, warm_up
+    from ...hdl.yowasp import warm_up
     from ...sim.netlist import Synthesis
 
-    synthesis = Synthesis(target, map_to_cells, ToolError)
+    synthesis = Synthesis(target, map_to_cells)
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as work:
         warm_up("yosys", Path(work))
     return synthesis

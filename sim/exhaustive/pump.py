@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
+from os import cpu_count
 from pathlib import Path
 from typing import Literal
 
@@ -17,6 +18,9 @@ from ..simulators import complaints, verilator_environment
 Values = Mapping[str, NDArray[np.uint8]]
 
 CLOCK = "clock"
+
+# Verilator's run-time library is the same for every core, and takes most of a small core's build.
+_runtime: dict[str, bytes] = {}
 
 
 class PumpError(Exception):
@@ -41,6 +45,15 @@ def _record(widths: Mapping[str, int]) -> np.dtype[np.void]:
     return np.dtype([(port, np.uint8, (_stored_bytes(bits),)) for port, bits in widths.items()])
 
 
+def _build_step(command: list[str], work: Path) -> None:
+    environment = verilator_environment()
+    result = subprocess.run(
+        command, cwd=work, env=environment, input="", capture_output=True, text=True, errors="replace"
+    )
+    if result.returncode:
+        raise PumpError(f"the build failed:\n{complaints(result.stderr.splitlines(keepends=True))}")
+
+
 class Pump:
     def __init__(self, sources: Sequence[Path], top: str, ports: Ports, work: Path, *, optimised: bool) -> None:
         """Build in the folder `work`. Optimising takes some seconds, and makes the program several times as fast."""
@@ -54,21 +67,13 @@ class Pump:
             for port, bits in widths.items():
                 lines.append(f'static_assert(sizeof Vcore::{port} == {_stored_bytes(bits)}, "{port} has {bits} bits");')
         (work / "ports.h").write_text("\n".join(lines) + "\n")
-        environment = verilator_environment()
-        environment["MAKEFLAGS"] += " OPT_FAST=-O1" * optimised
-        command = ["verilator", "--cc", "--exe", "--build", "--prefix", "Vcore", "--top-module", top]
-        command += ["-Wno-fatal", "-Wno-lint", "--no-timing", *copies, "pump.cpp"]
-        build = subprocess.run(
-            command,
-            cwd=work,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if build.returncode:
-            raise PumpError(f"the build failed:\n{complaints(build.stderr.splitlines(keepends=True))}")
+        options = ["--cc", "--exe", "--prefix", "Vcore", "--top-module", top, "-Wno-fatal", "-Wno-lint", "--no-timing"]
+        _build_step(["verilator", *options, *copies, "pump.cpp"], work)
+        objects = self._program.parent
+        for name, contents in _runtime.items():
+            (objects / name).write_bytes(contents)
+        _build_step(["make", "-f", "Vcore.mk", f"-j{cpu_count() or 1}", *["OPT_FAST=-O1"] * optimised], objects)
+        _runtime.update({path.name: path.read_bytes() for path in objects.glob("verilated*.o")})
 
     def run(self, sent: Values, due: int, patience: int) -> Values:
         """Reset the core and collect `due` transfers, each with its `CLOCK`. There are fewer if it gets stuck."""

@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SOURCES := models hdl sim boards cli
 
-.PHONY: env demo test lint bench clean
+.PHONY: env demo test soak lint bench clean
 
 env: $(READY)
 
@@ -16,9 +16,16 @@ demo: $(READY)
 	$(BIN)/clusterecc generate --array 16x16x16 --errors box:2x2x2 --family fire --width 32 -o build/demo
 	$(BIN)/clusterecc sim build/demo
 	$(BIN)/clusterecc synth build/demo --target ecp5
+	@echo "The same wish with the default family:"
+	$(BIN)/clusterecc generate --array 16x16x16 --errors box:2x2x2 --width 32 -o build/demo-auto
+	$(BIN)/clusterecc sim build/demo-auto
+	$(BIN)/clusterecc synth build/demo-auto --target ecp5
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+soak: $(READY)
+	CLUSTERECC_SOAK=$(or $(SEED),1) $(BIN)/pytest --numprocesses auto tests/test_properties.py
 
 # mypy cannot follow the editable install, so it reads the folders through links that spell their package names.
 lint: $(READY)

@@ -57,27 +57,44 @@ def read_drawing(path: str, axes: int) -> Shape:
 
 def _inline(text: str, axes: int) -> str:
     """A text file's drawing in command-line form. Blank lines split planes if the array has planes."""
-    lines = [line.replace('"', "").replace("'", "") for line in text.split("\n")]
-    # A title or a comment has letters; x alone may be a mark.
-    drawn = [index for index, line in enumerate(lines) if not re.search(r"[^\W\d_xX]", line)]
-    marked = [index for index in drawn if lines[index].strip(" \t,;")]
-    for index in range(marked[0], marked[-1]) if marked else ():
-        if index not in drawn and not lines[index].lstrip().startswith("#"):
-            raise InputError(f"line {index + 1}, {lines[index].strip()!r}, is no row of a drawing. {_HOW}")
-    has_gap_marks = any(mark in lines[index] for index in marked for mark in _CLEAR)
-    rows = [_row(lines[index], has_gap_marks) for index in drawn]
+    lines = [_plain_numbers(line.replace('"', "").replace("'", "")) for line in text.split("\n")]
+    has_gap_marks = any(mark in line for line in lines if not _has_words(line) for mark in _CLEAR)
+    rows: list[str] = []
+    for number, line in enumerate(lines, 1):
+        if not _has_words(line):
+            rows.append(_row(line, has_gap_marks))
+        elif not _is_comment(line) and (any(rows) or _is_mistyped_row(line)):
+            raise InputError(f"line {number}, {line.strip()!r}, is no row of a drawing. {_HOW}")
     drawing = "/".join(rows).strip("/") if axes > 2 else "/".join(filter(None, rows))
     deepest = "/" * max(axes - 1, 2)
     return re.sub(f"{deepest}/*", deepest, drawing)
+
+
+def _plain_numbers(line: str) -> str:
+    """Programs save 1 as 1.0 or 1.000e+00. A lone 1.0 is ambiguous, and is left as three marks."""
+    is_spaced = re.search(r"\S[\s,;]+\S", line)
+    return re.sub(r"(?<![^\s,;])([01])\.0+(?:[eE][+-]0+)?(?![^\s,;])", r"\1", line) if is_spaced else line
+
+
+def _has_words(line: str) -> bool:
+    return bool(re.search(r"[^\W\d_xX]", line))
+
+
+def _is_comment(line: str) -> bool:
+    return bool(re.match(r"\s*#+\s+\w\w", line))
+
+
+def _is_mistyped_row(line: str) -> bool:
+    """A title is mostly letters; a row with a slip in it is mostly marks."""
+    return 2 * sum(mark in "01#." for mark in line) >= len(re.sub(r"[\s,;]", "", line))
 
 
 def _row(line: str, has_gap_marks: bool) -> str:
     fields = [field.strip() for field in re.split(r"[,;\t]", line.strip(" "))]
     if len(fields) == 1:
         fields = line.split()
-    # A program may save 1 as 1.0, and a spreadsheet may leave gaps empty.
-    marks = [re.sub(r"^([01])\.0+$", r"\1", field) for field in fields]
-    return "".join(marks if has_gap_marks else [mark or "0" for mark in marks])
+    # A spreadsheet may leave the gaps empty.
+    return "".join(fields if has_gap_marks else [field or "0" for field in fields])
 
 
 def _read_npy(path: str, axes: int) -> Shape:

@@ -56,7 +56,7 @@ class TwoLayerSearch:
 
     def search(self, most_bits: int) -> Layers | None:
         """Climb in long strides until a code turns up, then descend until two sizes in a row fail."""
-        floor = max(lower_bound(self.errors), (2 if self.problem.by_table else 3) * self.problem.free_cells)
+        floor = max(lower_bound(self.errors), (2 if self.problem.by_table else 3) * self.problem.free_cells - 1)
         most_bits = min(most_bits, limits.SYNDROME_BITS)
         steps = _STEPS_PER_EFFORT * self.problem.effort
         best, bits, stride = None, floor, 1
@@ -90,9 +90,12 @@ class TwoLayerSearch:
                 fits = problem.free_cells <= size <= (WORD_BITS if problem.by_table else period)
                 if not fits or ((self._patterns * period) >> size > 0 and problem.by_table):
                     continue
-                if not problem.by_table and size < 2 * problem.free_cells:
+                if not problem.by_table and size < min(period, 2 * problem.free_cells):
                     continue
-                if (self._patterns**2 * period) >> size + 1 > _HOPELESS_COLLISIONS * (1 if problem.by_table else 2):
+                # With a bit for every colour, nothing is left to chance.
+                if size < period and (self._patterns**2 * period) >> size + 1 > _HOPELESS_COLLISIONS * (
+                    1 if problem.by_table else 2
+                ):
                     continue
                 if _degree_sums(period) >> size & 1 and len(self._colourings(period)):
                     yield period, size, locator_bits

@@ -1,0 +1,75 @@
+"""Check bits and search time of the lattice designer."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from measuring import WORK, table
+
+from clusterecc.models import load
+
+TITLE = "The lattice designer"
+
+# The wish, and the fewest check bits that a paper's construction needs when it is built, where that is known.
+WISHES = [
+    ("32x32", "box:2x2", 20),
+    ("256x256", "box:2x2", 24),
+    ("16x16", "box:3x3", 27),
+    ("64x64", "box:3x3", 30),
+    ("256x256", "box:3x3", 33),
+    ("1024x1024", "box:4x4", None),
+    ("32x32x32", "box:2x2x2", 42),
+    ("64x64", "lee:1", 22),
+    ("128x128", "lee:2", None),
+    ("16x16x16", "lee:1", 35),
+    ("64x64", "connected:3", 21),
+    ("64x64", "box:3x3 --max-weight 2", 21),
+    ("16x16x16", "line:3", None),
+    ("1024x1024", "box:8x8", None),
+    ("64x64x64", "box:4x4x4", None),
+]
+
+_MEASURE = """
+import json, resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(json.dumps([time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024]))
+"""
+
+
+def _design(array: str, errors: str, *flags: str, cache: str | None = None) -> tuple[Path, float, float]:
+    """The code file, the seconds and the peak MiB of the whole command."""
+    path = WORK / "designed.json"
+    command = [sys.executable, "-m", "clusterecc.cli", "design", "-q", "--array", array, "--errors", *errors.split()]
+    prefix = ["env", f"NUMBA_CACHE_DIR={cache}"] if cache else []
+    output = subprocess.check_output([sys.executable, "-c", _MEASURE, *prefix, *command, *flags, "-o", str(path)])
+    return path, *json.loads(output)
+
+
+def report() -> str:
+    _design("32x32", "box:2x2", "--optimize", "bits")
+    rows = []
+    for array, errors, paper in WISHES:
+        path, seconds, memory = _design(array, errors)
+        code = load(path)
+        is_small = code.errors.cells <= 1 << 14
+        fewest = load(_design(array, errors, "--family", "lattice", "--optimize", "bits")[0]) if is_small else None
+        bits = [
+            code.lower_bound,
+            f"**{code.check_bits}**",
+            code.family,
+            fewest.check_bits if fewest else "-",
+            paper or "-",
+        ]
+        rows.append([array, f"`{errors}`", *bits, f"{seconds:.1f}", f"{memory:.0f}"])
+    with tempfile.TemporaryDirectory() as empty:
+        first = _design("256x256", "box:3x3", cache=empty)[1]
+    headings = ["Array", "Errors", "Lower bound", "Check bits", "Family", "`--optimize bits`", "Best paper code"]
+    return (
+        "`clusterecc design` with its defaults, so every family competes. The time and memory are the whole command's, "
+        "on two cores. The papers' figures are for their constructions as built, not their formulas.\n\n"
+        f"{table([*headings, 'Seconds', 'MiB'], rows)}\n"
+        f"The first run after installing also compiles the inner loops: 256x256 with `box:3x3` then takes {first:.0f} s."
+    )

@@ -71,5 +71,6 @@ def report() -> str:
         "`clusterecc design` with its defaults, so every family competes. The time and memory are the whole command's, "
         "on two cores. The papers' figures are for their constructions as built, not their formulas.\n\n"
         f"{table([*headings, 'Seconds', 'MiB'], rows)}\n"
-        f"The first run after installing also compiles the inner loops: 256x256 with `box:3x3` then takes {first:.0f} s."
+        "The first run after installing also compiles the inner loops: "
+        f"256x256 with `box:3x3` then takes {first:.0f} s."
     )

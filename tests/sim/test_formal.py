@@ -41,7 +41,7 @@ def test_streaming_cores_are_proven(tmp_path, array, width, options):
 @pytest.mark.parametrize(
     ("pattern", "replacement", "claim"),
     [
-        (r"(layer0_sum_xor1\[0\] = \S+) \^ \S+?([ ;])", r"\1\2", "syndrome unit"),
+        (r"(assign diagnosis_syndrome_layer1_sum\w*\[\d+\] = [^;^]+)\^", r"\1|", "syndrome unit"),
         (r"assign advance = [^;]+;", "assign advance = 1'b1;", "offered beat"),
         (r"(assign intake_is_open = )[^;]+;", r"\g<1>1'b1;", "buffer"),
         (r"`include .*", "", "buffer"),

@@ -64,7 +64,8 @@ def test_real_blocks_are_reproduced_and_corrected(name, burst, order):
 
 @pytest.mark.parametrize(
     ("array", "flags", "cause"),
-    [("8x8", {}, "1D array"), ("64", {"poly": "0x20a"}, "constant term"), ("64", {"poly": 0x20B, "init": 512}, "--init"),
+    [("8x8", {}, "1D array"), ("64", {"poly": "0x20a"}, "constant term"),
+     ("64", {"poly": 0x20B, "init": 512}, "--init"),
      ("8", {"poly": 0x20B}, "no data bits"), ("64", {"bit_order": "middle"}, "lsb or msb")],
 )  # fmt: skip
 def test_refusals(array, flags, cause):

@@ -12,18 +12,18 @@ from clusterecc.sim.simulators import run_bench
 
 TITLE = "Protected memory"
 
-PORTS = [("axi4-lite", "block"), ("wishbone", "external")]
-ACCESSES = 100_000
+# The bus, the memory and the random accesses. The external memory is a Python model, which is slow.
+RUNS = [("axi4-lite", "block", 100_000), ("wishbone", "external", 10_000)]
 TILES = 256
 
 
 def report() -> str:
     code = design("4x19", "box:2x2", "lattice", invert=True)
     runs, cores = [], []
-    for bus, memory in PORTS:
+    for bus, memory, accesses in RUNS:
         folder = WORK / f"controller-{bus}"
         export_controller(code, folder, "ecc", tiles=TILES, bus=bus, memory=memory)
-        [job] = jobs(folder, read_manifest(folder), 0, ACCESSES)
+        [job] = jobs(folder, read_manifest(folder), 0, accesses)
         source = folder / f"{job.top}.v"
         verdict = run_bench(job.bench, job.script, job.top, [source], "verilator")
         if not verdict.passed:

@@ -1,27 +1,19 @@
-"""Word cores for 64 data bits, beside a SECDED decoder."""
+"""Word decoders for 64 data bits, beside a SECDED decoder."""
 
 from amaranth.hdl import Module, Signal
 from amaranth.lib.wiring import In
 from measuring import synthesized, table
 
 from clusterecc.hdl.verilog import to_verilog
-from clusterecc.hdl.word import WordDecoder, WordEncoder
+from clusterecc.hdl.word import WordDecoder
 from clusterecc.models import design
 from clusterecc.models.specs import format_sides
 from clusterecc.models.wording import chance
 
 TITLE = "Word cores"
 
-CORES = [
-    ("box:2x2", WordEncoder, 1),
-    ("box:2x2", WordDecoder, 0),
-    ("box:2x2", WordDecoder, 2),
-    ("box:2x2", WordDecoder, 3),
-    ("line:3", WordEncoder, 1),
-    ("line:3", WordDecoder, 0),
-    ("line:3", WordDecoder, 2),
-    ("line:3", WordDecoder, 3),
-]
+MODELS = ("box:2x2", "line:3")
+STAGES = (0, 2)
 
 
 def between_registers(core) -> str:
@@ -39,20 +31,19 @@ def between_registers(core) -> str:
 
 
 def report() -> str:
-    codes = {errors: design("4xN", errors, data_bits=64) for errors in {errors for errors, _, _ in CORES}}
     rows = []
-    for errors, kind, stages in CORES:
-        code = codes[errors]
-        figures = synthesized(between_registers(kind(code, stages)), "word_core", code.errors.cells)
-        role = kind.__name__.removeprefix("Word").lower()
-        tile = [f"`{errors}`", format_sides(code.array), code.check_bits, chance(code.miscorrection)]
-        rows.append([*tile, role, stages, f"{figures.luts:,}", f"{figures.mhz:.0f}"])
+    for errors in MODELS:
+        code = design("4xN", errors, data_bits=64)
+        tile = [f"`{errors}`", format_sides(code.array), code.family, code.check_bits, chance(code.miscorrection)]
+        for stages in STAGES:
+            figures = synthesized(between_registers(WordDecoder(code, stages)), "word_core", code.errors.cells)
+            rows.append([*tile, stages, f"{figures.luts:,}", f"{figures.mhz:.0f}"])
     return f"""
-`clusterecc generate --array 4xN --data-bits 64 --errors SPEC --io word --pipeline STAGES`. Each core is measured
-between registers, so that every path through it is timed. `clusterecc synth` adds none, and so leaves the first stage
-untimed.
+The decoders of `clusterecc generate --array 4xN --data-bits 64 --errors SPEC --io word --pipeline STAGES`. Each is
+measured between registers, so that every path through it is timed. `clusterecc synth` adds none, and so leaves the
+first stage untimed.
 
-{table(["Corrects", "Tile", "Check bits", "Miscorrection", "Core", "Stages", "LUTs", "MHz"], rows)}
+{table(["Corrects", "Tile", "Family", "Check bits", "Miscorrection", "Stages", "LUTs", "MHz"], rows)}
 For scale, LiteX's SECDED decoder for 64 data bits has 8 check bits, corrects one cell, and takes 272 LUTs at 123 MHz
 in the same flow. `make bench` does not measure that figure again.
 """

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -95,7 +94,7 @@ def _run(platform: Any, top: Elaboratable, work: Path) -> dict[str, Any]:
         try:
             run_tool(tool, arguments, work)
         except ToolError as error:
-            if re.search("no BELs remaining|Unable to (place|find)|Failed to expand|at utilisation", str(error)):
+            if error.is_out_of_room:
                 raise InputError(f"the self-test does not fit the {platform.device}. {_SMALLER}") from None
             # nextpnr fails by itself if the board's clock is too fast for the design.
             raise

@@ -115,9 +115,7 @@ def measure(
             try:
                 reports = _place(flow.placer, arguments.split(), seeds, work)
             except ToolError as error:
-                if not re.search(
-                    "no BELs remaining|Unable to (place|find)|Failed to expand|at utilisation", str(error)
-                ):
+                if not error.is_out_of_room:
                     raise
                 continue
             used = reports[0]["utilization"][flow.placed_luts]["used"] if flow.placed_luts else area[0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal
+from amaranth.hdl import Cat, EnableInserter, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,7 +14,7 @@ from .diagnosis import Diagnosis
 from .intake import FrameIntake
 from .logic import delay, register, wire
 from .odometer import Odometer
-from .payload import Packer, PayloadMap
+from .payload import Packer, PayloadMap, drive_output
 from .streams import FLAGS, StreamCore, beat_stream
 
 
@@ -85,15 +85,5 @@ class Decoder(StreamCore):
         cells = register(out, buffer.read_data ^ mask, "cells")
         last = delay(out, place.last, depth + 1, "cells_last")
         flags = delay(out, Cat(report[flag] for flag in FLAGS), depth + 1, "flags")
-
-        beat = self.o.payload
-        if packer := self._packer:
-            m.submodules.packer = packer
-            m.d.comb += [packer.advance.eq(advance), packer.valid.eq(valid)]
-            m.d.comb += [packer.data.eq(cells), packer.flags.eq(flags)]
-            valid, cells, last, flags = packer.word_valid, packer.word, packer.word_last, packer.word_flags
-            if self.width % 8 == 0:
-                m.d.comb += beat.keep.eq(Mux(last, packer.payload.last_keep, (1 << self.width // 8) - 1))
-        m.d.comb += [self.o.valid.eq(valid), beat.data.eq(cells), beat.last.eq(last)]
-        m.d.comb += Cat(beat[flag] for flag in FLAGS).eq(flags)
+        drive_output(m, self.o, self._packer, advance, valid, cells, last, flags)
         return m

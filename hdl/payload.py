@@ -1,6 +1,7 @@
 """The gearboxes between a dense payload and the data cells of a frame's beats."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal, Value
@@ -246,3 +247,18 @@ class Packer(Block):
             self.word_flags.eq(register(m, held_flags, "word_flags")),
         ]
         return top
+
+
+def drive_output(
+    m: Module, o: Any, packer: Packer | None, advance: Value, valid: Value, cells: Value, last: Value, flags: Value
+) -> None:
+    """Put a decoder's corrected beats on its stream `o`, through the packer if it gives payloads."""
+    beat = o.payload
+    if packer:
+        m.submodules.packer = packer
+        m.d.comb += [packer.advance.eq(advance), packer.valid.eq(valid), packer.data.eq(cells), packer.flags.eq(flags)]
+        valid, cells, last, flags = packer.word_valid, packer.word, packer.word_last, packer.word_flags
+        if len(cells) % 8 == 0:
+            m.d.comb += beat.keep.eq(Mux(last, packer.payload.last_keep, (1 << len(cells) // 8) - 1))
+    m.d.comb += [o.valid.eq(valid), beat.data.eq(cells), beat.last.eq(last)]
+    m.d.comb += Cat(beat[flag] for flag in FLAGS).eq(flags)

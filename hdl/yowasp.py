@@ -2,6 +2,7 @@
 
 import importlib.util
 import logging
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -19,6 +20,11 @@ _PACKERS = {"icepack": "nextpnr-ice40", "ecppack": "nextpnr-ecp5"}
 
 class ToolError(Exception):
     """A tool ran and failed."""
+
+    @property
+    def is_out_of_room(self) -> bool:
+        """Whether nextpnr found the design too large for the part."""
+        return bool(re.search("no BELs remaining|Unable to (place|find)|Failed to expand|at utilisation", str(self)))
 
 
 def _package(tool: str) -> str:

@@ -7,7 +7,7 @@ from ...models import InputError, limits
 from ...models.code_file import load_single
 from ...models.specs import parse_integer
 from ..printing import print_code
-from ..wish import add_wish_arguments, designed_single, given_wish
+from ..wish import add_wish_arguments, designed_single, refuse_wish_beside_file
 
 _DEFAULT_WISH = {"array": "32x32", "errors": "box:2x2"}
 
@@ -32,9 +32,7 @@ def run(args: argparse.Namespace) -> int:
     folder = Path(args.output or f"build/{args.board.lower()}")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the output")
-    if args.code and (flags := given_wish(args)):
-        flag = min(flags).replace("_", "-")
-        raise InputError(f"a code file already fixes the code, so --{flag} has no place. Give one or the other")
+    refuse_wish_beside_file(args)
     if args.array is None and args.errors is None:
         vars(args).update(_DEFAULT_WISH)
     code = load_single(args.code) if args.code else designed_single(args)

@@ -6,7 +6,7 @@ from ...models.files import refuse_overwriting
 from ...models.inversion import inverted
 from ...models.specs import parse_integer
 from ..printing import print_code
-from ..wish import add_wish_arguments, designed, given_wish
+from ..wish import add_wish_arguments, designed, refuse_wish_beside_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +34,7 @@ def run(args: argparse.Namespace) -> None:
     if args.io != "word" and args.pipeline is not None:
         raise InputError("--pipeline is for word cores. Add --io word, or drop it")
     width = parse_integer(32 if args.width is None else args.width, "--width", 1, limits.WIDTH)
-    if args.code and (flags := given_wish(args).keys() - {"invert"}):
-        flag = min(flags).replace("_", "-")
-        raise InputError(f"a code file already fixes the code, so --{flag} has no place. Give one or the other")
+    refuse_wish_beside_file(args, allowed=("invert",))
     code = load(args.code) if args.code else designed(args)
     if args.code and args.invert:
         refuse_overwriting(Path(args.output, CODE_FILE), args.code)

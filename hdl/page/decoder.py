@@ -5,7 +5,7 @@ from functools import reduce
 from math import prod
 from operator import add, or_
 
-from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, EnableInserter, Module, Signal, Value
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
@@ -14,7 +14,7 @@ from ...models.stream_model import Beat, Passage
 from ..corrector import ErrorMask
 from ..intake import FrameIntake
 from ..logic import all_of, any_of, delay, gated, register, wire
-from ..payload import Packer
+from ..payload import Packer, drive_output
 from ..streams import FLAGS, beat_stream
 from .core import FETCH_LATENCY, Flipped, PageCore, Solved
 from .layout import Axis, equals
@@ -104,15 +104,7 @@ class PageDecoder(PageCore):
         m, out = Module(), Module()
         advance = wire(m, ~self.o.valid | self.o.ready, "advance")
         m.submodules.corrector = EnableInserter(advance)(out)
-        flipped, beat = self.flipping(m, out, advance), self.o.payload
-        valid, cells, last, flags = flipped.valid, flipped.cells, flipped.last, self._flags(out, flipped)
-        if packer := self._packer:
-            m.submodules.packer = packer
-            m.d.comb += [packer.advance.eq(advance), packer.valid.eq(valid)]
-            m.d.comb += [packer.data.eq(cells), packer.flags.eq(flags)]
-            valid, cells, last, flags = packer.word_valid, packer.word, packer.word_last, packer.word_flags
-            if self.width % 8 == 0:
-                m.d.comb += beat.keep.eq(Mux(last, packer.payload.last_keep, (1 << self.width // 8) - 1))
-        m.d.comb += [self.o.valid.eq(valid), beat.data.eq(cells), beat.last.eq(last)]
-        m.d.comb += Cat(beat[flag] for flag in FLAGS).eq(flags)
+        flipped = self.flipping(m, out, advance)
+        flags = self._flags(out, flipped)
+        drive_output(m, self.o, self._packer, advance, flipped.valid, flipped.cells, flipped.last, flags)
         return m

@@ -9,6 +9,8 @@ from ...models.code_file import dumps
 from ...models.files import PathLike
 from ...models.page import Page
 from ...models.specs import format_sides
+from ..assertions import assertions_file, include_hook
+from ..assertions.stream import page_assertions
 from ..datasheet import rate_text
 from ..export import banner, fusesoc_core
 from ..folder import CODE_FILE, DATASHEET_FILE, Manifest, write_folder
@@ -41,7 +43,7 @@ def page_verilog(core: PageCore, module: str, what: str) -> str:
             wrapper.d.comb += port.eq(value)
     page: Any = core.code
     what += f"\nA page of {page.tiling.count:,} tiles of {format_sides(page.tile.array)}, each with its own cluster."
-    return to_verilog(core, module, ports, glue=wrapper, header=banner(page, what))
+    return to_verilog(core, module, ports, glue=wrapper, header=banner(page, what), footer=include_hook(module))
 
 
 def export_page(page: Any, folder: PathLike, name: str, **options: Any) -> dict[str, str]:
@@ -53,6 +55,7 @@ def export_page(page: Any, folder: PathLike, name: str, **options: Any) -> dict[
     for role, core in cores.items():
         log.info("writing %s_%s.v", name, role)
         files[f"{name}_{role}.v"] = page_verilog(core, f"{name}_{role}", f"The {role}, {core.width} bits a clock.")
+        files[assertions_file(f"{name}_{role}")] = page_assertions(core).text
     bench = plain_bench(name, cores)
     files[f"{name}.core"] = fusesoc_core(name, page, list(named), [file for file in bench if file.endswith(".hex")])
     rates = {module: page.errors.cells / core.clocks_per_frame for module, core in named.items()}

@@ -12,10 +12,11 @@ from os import cpu_count
 from pathlib import Path
 
 from ...hdl.assertions import SWITCH, Assertions, Property, assertions_file
-from ...hdl.assertions.stream import stream_assertions
+from ...hdl.assertions.stream import page_assertions, stream_assertions
 from ...hdl.assertions.word import word_assertions
 from ...hdl.export import stream_cores
 from ...hdl.folder import Manifest, read_manifest, rebuild
+from ...hdl.page.export import page_cores
 from ...hdl.word.export import load_word_cores
 from ...hdl.yowasp import ToolError, require_tool, run_tool, warm_up
 from ...models.exceptions import InputError
@@ -49,6 +50,10 @@ def _designs(folder: Path, manifest: Manifest) -> Iterator[_Design]:
         for role, core in rebuild(folder, manifest, stream_cores).items():
             top = f"{name}_{role}"
             yield _Design(top, [f"{top}.v"], assertions_file(top), stream_assertions(core))
+    elif manifest.kind == "page":
+        for role, core in rebuild(folder, manifest, page_cores).items():
+            top = f"{name}_{role}"
+            yield _Design(top, [f"{top}.v"], assertions_file(top), page_assertions(core))
     elif manifest.kind == "word":
         cores = load_word_cores(folder, manifest)
         assertions = word_assertions(cores["decoder"].code, name, cores["decoder"].pipeline)

@@ -6,6 +6,7 @@ import pytest
 
 from clusterecc.cli.main import main
 from clusterecc.hdl.export import export
+from clusterecc.hdl.page.export import export_page
 from clusterecc.hdl.word.export import export_word
 from clusterecc.models import design
 from clusterecc.sim.formal import prove
@@ -75,3 +76,8 @@ def test_a_damaged_word_core_fails(tmp_path, capsys, file, pattern, replacement)
     damage(tmp_path / file, pattern, replacement)
     assert main(["prove", str(tmp_path)]) == 1
     assert "can fail" in capsys.readouterr().out
+
+
+def test_a_pages_handshake_is_proven(tmp_path):
+    export_page(design("16x16", "box:2x2", "lattice", tile="8x8"), tmp_path, "ecc", width=8, io="frame")
+    assert [result.proven for result in prove(tmp_path)] == [True, True]

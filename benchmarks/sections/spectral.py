@@ -49,7 +49,7 @@ def report() -> str:
     return (
         f"`design --family spectral --errors {BURSTS} --count 2 --wrap`, with its proof, and the software decoder.\n\n"
         + table(headings, searches)
-        + "\nDecoders for the same patterns, with payload output. With `--count 2`, the clocks and Gbit/s are the worst "
-        "case; clean frames and single bursts pass at a beat a clock.\n\n"
+        + "\nDecoders for the same patterns, with payload output. With `--count 2`, the clocks and Gbit/s are the "
+        "worst case; clean frames and single bursts pass at a beat a clock.\n\n"
         + table(["Torus", "Count", "Check bits", "Width", "Beats", "Clocks a frame", *CORE_HEADINGS], cores)
     )

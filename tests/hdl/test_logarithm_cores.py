@@ -1,12 +1,14 @@
 """The decoders of the high-dimensional families."""
 
+import numpy as np
 import pytest
-from circuits import assert_locates_exactly
+from circuits import assert_locates_exactly, run_locator
 from hardware import assert_cosimulates
 
 from clusterecc.hdl import Decoder
 from clusterecc.hdl.locators import build_locator
 from clusterecc.models import design
+from clusterecc.models.error_lists import random_errors, to_cells
 
 FAMILIES = [
     ("line:2", "two-burst", None),
@@ -48,6 +50,14 @@ def test_the_circuit_is_exact(array, errors, family, flags, budget):
     code = design(array, errors, family, **flags)
     circuit, clocks = assert_locates_exactly(code, budget, 40)
     assert set(clocks) == {circuit.latency}
+
+
+def test_the_circuit_unpacks_bch_rows_that_stand_beside_sign_rows():
+    code = design("4x4x4x4x4x4x4", "cross:1", "pair-cross", max_weight=2)
+    assert code.construction.small.mixer
+    errors = [to_cells(code.errors, row) for row in random_errors(code.errors, 8, np.random.default_rng(0))]
+    _, results = run_locator(code.locator, 150, map(code.checks.syndrome, errors))
+    assert [error for error, _ in results] == errors
 
 
 @pytest.mark.parametrize("array", ["16x16x16", "8x8x8x8"])

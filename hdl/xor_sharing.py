@@ -75,7 +75,7 @@ def plan_xors(matrix: BitMatrix) -> XorPlan:
                 uses[index, list(ones(row >> left & (1 << _BLOCK) - 1))] = True
             while shared := _best_shared(uses, np.array([levels[term] for term in terms])):
                 users = uses[:, shared].all(axis=1)
-                uses[:, shared] &= ~users[:, None]
+                uses[:, shared] &= ~np.reshape(users, (-1, 1))
                 uses = np.column_stack([uses, users])
                 terms.append(gate([terms[index] for index in shared]))
             for row, used in zip(rows, uses):

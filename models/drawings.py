@@ -73,7 +73,7 @@ def _inline(text: str, axes: int) -> str:
 def _plain_numbers(line: str) -> str:
     """Programs save 1 as 1.0 or 1.000e+00. A lone 1.0 is ambiguous, and is left as three marks."""
     is_spaced = re.search(r"\S[\s,;]+\S", line)
-    return re.sub(r"(?<![^\s,;])([01])\.0+(?:[eE][+-]0+)?(?![^\s,;])", r"\1", line) if is_spaced else line
+    return re.sub(r"(?<![^\s,;])([01])(?:\.0+)?(?:[eE][+-]0+)?(?![^\s,;])", r"\1", line) if is_spaced else line
 
 
 def _has_words(line: str) -> bool:
@@ -85,7 +85,9 @@ def _is_comment(line: str) -> bool:
 
 
 def _is_mistyped_row(line: str) -> bool:
-    """A title is mostly letters; a row with a slip in it is mostly marks."""
+    """A title is mostly letters. A row with a slip in it is mostly marks, or has a field that is one."""
+    if {field.strip() for field in re.split(r"[,;\t]", line)} & set("01#."):
+        return True
     return 2 * sum(mark in "01#." for mark in line) >= len(re.sub(r"[\s,;]", "", line))
 
 
@@ -93,8 +95,8 @@ def _row(line: str, has_gap_marks: bool) -> str:
     fields = [field.strip() for field in re.split(r"[,;\t]", line.strip(" "))]
     if len(fields) == 1:
         fields = line.split()
-    # A spreadsheet may leave the gaps empty.
-    return "".join(fields if has_gap_marks else [field or "0" for field in fields])
+    # A spreadsheet may leave the gaps empty. If it does not, a row of empty fields is a blank line.
+    return "" if has_gap_marks and not any(fields) else "".join(field or "0" for field in fields)
 
 
 def _read_npy(path: str, axes: int) -> Shape:

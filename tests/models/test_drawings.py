@@ -21,6 +21,7 @@ TEXTS = [
     "1.0,1.0,0.0\n0.0,1.0,1.0\n",
     "1.000000000000000000e+00 1.000000000000000000e+00 0.0e+00\n0.0e+00 1.0e+00 1.0e+00\n",
     "110/011",
+    "1E+00,1,\n0,1,1\n",
 ]
 
 
@@ -45,7 +46,7 @@ def test_numpy_masks(tmp_path, dtype):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("110\n0l1\n011\n", "line 2"), ("120\n011\n", "holds '2'"), ("", "no cell"), ("1l0\n011\n", "line 1"),
-     ("110\n01O\n", "line 2")],
+     ("110\n01O\n", "line 2"), ("NaN,1,0\n0,1,1\n", "line 1")],
 )  # fmt: skip
 def test_doubtful_masks_are_refused(tmp_path, text, cause):
     (tmp_path / "mask.txt").write_text(text)

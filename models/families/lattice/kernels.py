@@ -18,7 +18,7 @@ def _below(state: Words, bound: int) -> int:
     state[0] += _SPREAD
     value = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((value ^ (value >> np.uint64(31))) % np.uint64(bound))
+    return int(np.int64((value ^ (value >> np.uint64(31))) % np.uint64(bound)))
 
 
 @compiled
@@ -172,7 +172,7 @@ def identifiers(
                 for group in range(groups):
                     syndrome = 0
                     for index in range(starts[group], starts[group + 1]):
-                        syndrome ^= np.int64(columns[colours[index], 0])
+                        syndrome ^= int(np.int64(columns[colours[index], 0]))
                     for _ in range(period):
                         good = good and _is_new(keys, stamps, stamp, syndrome)
                         syndrome = _doubled(syndrome, modulus, size)

@@ -69,7 +69,20 @@ def campaign(job: Job, verilog: str) -> tuple[int, list[tuple[str, str]]]:
         return len(possible), [(mutant.describe(verilog), result) for mutant, result in zip(chosen, outcomes)]
 
 
+def require_a_prover_that_can_refute() -> None:
+    """A counter whose limit is off by one shows it only after some clocks."""
+    counter = """module count (input wire clk, output wire full);
+    reg [2:0] n = 3'd0;
+    always @(posedge clk) n <= n + 3'd1;
+    assign full = n == 3'd5;
+endmodule
+"""
+    if equivalence.compare(counter, counter.replace("3'd5", "3'd6"), "count") != equivalence.DIFFERENT:
+        raise RuntimeError("the equivalence check does not find a difference that is there")
+
+
 def report() -> str:
+    require_a_prover_that_can_refute()
     rows, survivors, totals = [], [], Counter()
     for family, array, errors, options in FOLDERS:
         code = design(array, errors, family)

@@ -28,7 +28,7 @@ def rate_text(core: Any) -> str:
     if core.line_rate:
         return f"line rate, a frame every {beats:,} clock{'s' * (beats > 1)}"
     return (
-        f"below line rate: with the slowest errors, a frame every {round(core.clocks_per_frame, 2):,} clocks, "
+        f"below line rate: with the slowest errors, a frame every {round(core.clocks_per_frame, 2):,.12g} clocks, "
         f"where its beats take {beats:,} ({beats / core.clocks_per_frame:.0%} of line rate)"
     )
 

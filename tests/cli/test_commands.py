@@ -114,7 +114,7 @@ def test_generate_keeps_another_code_that_is_in_the_way(tmp_path, capsys):
         ("generate code.json --name module -o out", "keyword"),
         ("generate code.json --io bytes -o out", "payload, frame or word"),
         ("generate code.json -o code.json", "is a file"),
-        ("generate --array 5x5 --errors box:2x2 --family fire -o out", "--io frame"),
+        ("generate --array 4x4 --errors box:2x2 --family fire -o out", "--io frame"),
         ("info missing.json", "cannot read"),
         ("matrix code.json -o out", ".npy or .alist"),
         ("encode code.json missing out", "cannot read"),

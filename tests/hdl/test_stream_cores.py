@@ -75,3 +75,8 @@ def test_the_locator_core_reports_the_corner_and_the_pattern(tmp_path, array, er
 def test_the_ecp5_output_register_keeps_the_behaviour(tmp_path):
     assert_cosimulates(design("10x20", "box:2x2", "fire"), tmp_path, 20, io="frame", ecp5_outreg=True)
     assert '.REGMODE_B("OUTREG")' in (tmp_path / "ecc_decoder.v").read_text()
+
+
+def test_the_demo_keeps_line_rate_in_verilator(tmp_path):
+    assert_cosimulates(design("16x16x16", "box:2x2x2", "fire"), tmp_path, 32, "verilator")
+    assert "below line rate" not in (tmp_path / "datasheet.md").read_text()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import product
 from operator import xor
+from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
@@ -83,7 +84,7 @@ class ErrorMask:
 
     def _by_ring(
         self, m: Module, lines: list[dict[int, Value]], axis: int, offset: Value, bias: int, name: str
-    ) -> list[Value]:
+    ) -> list[Any]:
         """A pattern spans at most two groups, so it is rotated in a ring of two, and those two are enabled."""
         side = self.beats.box[axis]
         group = max(_SMALLEST_GROUP, 1 << (self._reach[axis] - 2).bit_length(), 1 << (side.bit_length() - 1) // 2)
@@ -105,5 +106,6 @@ class ErrorMask:
                 ring = wire(m, Mux(fine[bit], ring.rotate_left(1 << bit), ring), f"{name}_line{index}_turn{bit}")
             ring = register(m, ring, f"{name}_line{index}_ring")
             bits = (ring[(k + bias) % (2 * group)] & enables[(k + bias % group) // group] for k in range(side))
-            placed.append(Cat(bits))
+            # A list, since Amaranth would copy a whole concatenation for each bit that is sliced from it.
+            placed.append(list(bits))
         return placed

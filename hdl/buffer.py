@@ -1,10 +1,10 @@
 """The FIFO in which beats wait for their frame's result."""
 
-from amaranth.hdl import Module, Mux, Signal, Value, signed
+from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from .ecp5_ram import registered_ram, require_depth
+from .ecp5_ram import BLOCK_WIDTHS, registered_ram, require_depth
 from .logic import Block, register
 from .odometer import shift_counter
 from .verilog import UNINITIALISED
@@ -66,17 +66,24 @@ class FrameBuffer(Block):
 
         # A word is never read in the clock that writes it, so synthesis need not add a bypass.
         attributes = {UNINITIALISED: 1, "no_rw_check": 1}
-        m.submodules.ram = ram = Memory(shape=len(self.write_data), depth=self.depth, init=[], attrs=attributes)
-        writer, reader = ram.write_port(), ram.read_port()
-        m.d.comb += [writer.addr.eq(write_at), writer.data.eq(self.write_data), writer.en.eq(self.write)]
-        m.d.comb += [reader.addr.eq(read_at), reader.en.eq(self.advance)]
+        width, outputs = len(self.write_data), []
+        # Each lane fills one block. Left alone, synthesis stacks blocks in depth behind a slow multiplexer.
+        lane = BLOCK_WIDTHS.get((self.depth - 1).bit_length(), width)
+        for low in range(0, width, lane):
+            data = self.write_data[low : low + lane]
+            ram = Memory(shape=len(data), depth=self.depth, init=[], attrs=attributes)
+            m.submodules["ram" if lane >= width else f"ram{low // lane}"] = ram
+            writer, reader = ram.write_port(), ram.read_port()
+            m.d.comb += [writer.addr.eq(write_at), writer.data.eq(data), writer.en.eq(self.write)]
+            m.d.comb += [reader.addr.eq(read_at), reader.en.eq(self.advance)]
+            outputs.append(reader.data)
 
         # Nothing but a register follows the RAM's slow output. It takes only words that were written, never X.
         was_read, word = Signal(), Signal.like(self.read_data, reset_less=True)
         with m.If(self.advance):
             m.d.sync += was_read.eq(self.read)
             with m.If(was_read):
-                m.d.sync += word.eq(reader.data)
+                m.d.sync += word.eq(Cat(outputs))
         m.d.comb += self.read_data.eq(word)
         return m
 

@@ -12,7 +12,7 @@ PRIMITIVE = "DP16KD"
 _ADDRESS_BITS = 14
 _DATA_BITS = 18
 # Address bits -> bits in a word
-_WIDTHS = {10: 18, 11: 9, 12: 4, 13: 2, 14: 1}
+BLOCK_WIDTHS = {10: 18, 11: 9, 12: 4, 13: 2, 14: 1}
 # Yosys sets these, but they change nothing in a design with one rising clock edge and synchronous resets.
 _IDLE_SETTINGS = ("RESETMODE", "ASYNC_RESET_RELEASE", "CSDECODE_A", "CSDECODE_B", "CLKAMUX", "CLKBMUX", "GSR")
 
@@ -23,8 +23,8 @@ def require_depth(depth: int) -> None:
 
 def registered_ram(m: Module, write: Value, write_at: Value, data: Value, advance: Value, read_at: Value) -> Value:
     """The word at `read_at`, two clocks of `advance` later."""
-    address_bits = max(len(write_at), min(_WIDTHS))
-    width = _WIDTHS[address_bits]
+    address_bits = max(len(write_at), min(BLOCK_WIDTHS))
+    width = BLOCK_WIDTHS[address_bits]
 
     def pins(name: str, value: Value, count: int) -> dict[str, Value]:
         return {f"i_{name}{k}": value[k] if k < len(value) else Const(0, 1) for k in range(count)}

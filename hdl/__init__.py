@@ -5,6 +5,8 @@ from .controller import ProtectedMemory
 from .export.exporter import generate, generate_controller
 from .page.decoder import PageDecoder
 from .page.encoder import PageEncoder
+from .product.decoder import ProductDecoder
+from .product.encoder import ProductEncoder
 from .stream.core import connect_beats
 from .stream.decoder import Decoder
 from .stream.encoder import Encoder
@@ -20,6 +22,8 @@ __all__ = [
     "Locator",
     "PageDecoder",
     "PageEncoder",
+    "ProductDecoder",
+    "ProductEncoder",
     "ProtectedMemory",
     "WordDecoder",
     "WordEncoder",

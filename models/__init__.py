@@ -3,12 +3,13 @@
 from numpy.typing import ArrayLike
 
 from .caches import offer_cache
-from .code.block_code import Decoded
+from .code.block_code import BlockCode, Decoded
 from .code.code import Code
 from .code.frames import Status
 from .designer import design
 from .evaluation.faults import evaluate_faults
 from .exceptions import CollisionError, InputError
+from .families.product.code import ProductCode, ProductPage
 from .formats.code_file import load, save
 from .page.page import Page
 from .types import Bits
@@ -21,6 +22,8 @@ __all__ = [
     "Decoded",
     "InputError",
     "Page",
+    "ProductCode",
+    "ProductPage",
     "Status",
     "decode",
     "design",
@@ -31,11 +34,11 @@ __all__ = [
 ]
 
 
-def encode(code: Code | Page, data: ArrayLike) -> Bits:
+def encode(code: BlockCode, data: ArrayLike) -> Bits:
     """The same as `code.encode(data)`."""
     return code.encode(data)
 
 
-def decode(code: Code | Page, frames: ArrayLike) -> Decoded:
+def decode(code: BlockCode, frames: ArrayLike) -> Decoded:
     """The same as `code.decode(frames)`."""
     return code.decode(frames)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from functools import cache, partial
 from math import prod
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 from . import limits
 from .algebra.integers import ceil_div
@@ -13,8 +13,12 @@ from .code.code import Code
 from .code.construction import Request
 from .errors.bounds import detection_bound
 from .errors.model import ErrorModel
-from .exceptions import CollisionError, InputError
-from .families import FAMILIES, family_class
+from .errors.shapes import INTERLEAVE
+from .exceptions import InputError, ProofError, UnsupportedError
+from .families import family_names, family_options
+from .families.product.code import ProductCode, ProductPage, require_tiling
+from .families.product.search import design_product
+from .formats.code_file import AnyCode
 from .formats.matrix_file import read_parity_check
 from .page.page import Page
 from .page.tile import with_pieces
@@ -24,6 +28,10 @@ from .text import SIDE_SEPARATOR, format_sides, parse_integer, parse_sides, spli
 log = logging.getLogger(__name__)
 
 
+@overload
+def design(array: Any, errors: Any, family: str = ..., *, noise: Any, **flags: Any) -> ProductCode | ProductPage: ...
+@overload
+def design(array: Any, errors: Any, family: Literal["product"], **flags: Any) -> ProductCode | ProductPage: ...  # type: ignore[overload-overlap]
 @overload
 def design(
     array: Any, errors: Any, family: str = ..., *, tile: None = ..., interleave: None = ..., **flags: Any
@@ -51,12 +59,13 @@ def design(
     tile: Any = None,
     interleave: Any = None,
     **parameters: Any,
-) -> Code | Page:
+) -> AnyCode:
     """A proven code for an array, such as "256x256" or (256, 256), and an error model, such as "box:3x3".
 
     The arguments are the flags of `clusterecc design`; `parameters` are the family's own.
     `errors` and `detect` may be lists, which mean their unions.
     With `tile` or `interleave` the result is a `Page`, each of whose tiles corrects the error model.
+    The product family, which `noise` chooses, gives a `ProductCode` or a `ProductPage`.
     The same arguments give the same code everywhere. Raises `InputError` if there is none to give.
 
     >>> code = design("16x16", "box:2x2", "fire")
@@ -78,30 +87,38 @@ def design(
     family = _family_for(family, parameters)
 
     def model(sides: Any) -> ErrorModel:
-        return ErrorModel.parse(sides, errors, max_weight=max_weight, count=count, wrap=wrap)
+        max_cells = limits.PRODUCT_SHAPE_CELLS if family in ("auto", ProductCode.family) else limits.SHAPE_CELLS
+        return ErrorModel.parse(sides, errors, max_weight=max_weight, count=count, wrap=wrap, max_cells=max_cells)
 
-    def codeword(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> Code:
+    def request(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> Request:
         errors = closed(model(sides))
         flagged = None if detect is None else closed(ErrorModel.parse(errors.array, detect, wrap=wrap))
         options = dict(parameters)
         if "parity_check" in options:
             options["parity_check"] = read_parity_check(options["parity_check"], errors.array)
-        return choose_code(
-            family, Request(errors, options, seed, effort, optimize, None, flagged, check_bits, guard_bits)
-        )
+        return Request(errors, options, seed, effort, optimize, None, flagged, check_bits, guard_bits)
+
+    def codeword(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> Code | ProductCode:
+        wish = request(sides, closed)
+        if family == ProductCode.family:
+            return design_product(wish)
+        return choose_code(family, wish) if wish.errors.is_countable else _for_a_large_shape(wish)
 
     tile_code = cache(partial(codeword, closed=with_pieces))
 
-    def design_for(sides: Any) -> Code | Page:
+    def design_for(sides: Any) -> AnyCode:
         if tile is None and interleave is None:
             code = codeword(sides)
             return code.inverted() if invert else code
         if wrap:
             raise InputError("a page's tiles correct their parts of a cluster separately, so drop --wrap")
         tiling = Tiling.parse(sides, tile, interleave)
+        if family == ProductCode.family:
+            require_tiling(tiling)
         try:
-            page = Page(tile_code(tiling.tile), tiling)
-        except CollisionError:
+            code = tile_code(tiling.tile)
+            page = Page(code, tiling) if isinstance(code, Code) else ProductPage(code, tiling)
+        except ProofError:
             raise
         except InputError as error:
             raise InputError(
@@ -126,13 +143,26 @@ def design(
     return _smallest_carrying(wanted, sides, open_axes[0], least_bits, design_for)
 
 
+def _for_a_large_shape(request: Request) -> ProductCode:
+    """Only a product code can take it."""
+    try:
+        return design_product(request)
+    except UnsupportedError as error:
+        raise InputError(
+            f"too many cells in the shape: {request.errors.largest_shape:,}, and the limit is {limits.SHAPE_CELLS} "
+            f"in all families but product. There, {error.cause}",
+            INTERLEAVE,
+        ) from None
+
+
 def _family_for(family: str, parameters: dict[str, Any]) -> str:
     """Parameters that only one family has name that family."""
-    owners = {name: [owner.family for owner in FAMILIES if name in owner.options] for name in sorted(parameters)}
+    options = {name: family_options(name) for name in family_names()}
+    owners = {name: [owner for owner in options if name in options[owner]] for name in parameters}
     if family == "auto" and parameters:
-        fitting = [owner.family for owner in FAMILIES if parameters.keys() <= owner.options.keys()]
+        fitting = [owner for owner in options if parameters.keys() <= options[owner].keys()]
         family = fitting[0] if len(fitting) == 1 else family
-    known = {} if family == "auto" else family_class(family).options
+    known = {} if family == "auto" else family_options(family)
     for name in sorted(parameters.keys() - known.keys()):
         remedy = f"It goes with --family {' or '.join(sorted(owners[name]))}" if owners[name] else "No family has it"
         raise InputError(f"--family {family} has no parameter --{name.replace('_', '-')}", remedy)
@@ -144,8 +174,8 @@ def _smallest_carrying(
     sides: list[Any],
     axis: int,
     least_bits: Callable[[Any], int],
-    design_for: Callable[[Any], Code | Page],
-) -> Code | Page:
+    design_for: Callable[[Any], AnyCode],
+) -> AnyCode:
     """The code on the shortest array that carries `wanted` data bits."""
     fixed = list(parse_sides([1 if k == axis else side for k, side in enumerate(sides)], "the array"))
     slab = prod(fixed)

@@ -16,7 +16,11 @@ class UnsupportedError(InputError):
     """The request is well formed, but this family cannot serve it."""
 
 
-class CollisionError(InputError):
+class ProofError(InputError):
+    """The proof of a code's promise fails."""
+
+
+class CollisionError(ProofError):
     """The code breaks its promise: errors `first` and `second` have one syndrome.
 
     An empty `second` means that `first` looks like no error at all. With `detecting`, `first` is one of `--detect`.

@@ -6,6 +6,8 @@ AXES = 12
 CELLS = 1 << 24
 MATRIX_CELLS = 1280
 SHAPE_CELLS = 256
+# A product code's proof only counts cells: up to 3 on each of 1,024 lines.
+PRODUCT_SHAPE_CELLS = 3072
 # A channel only draws its clusters, and no code has to correct them.
 CHANNEL_SHAPE_CELLS = 1 << 16
 SHAPES = 1024

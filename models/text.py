@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Sequence
-from math import prod
+from math import isfinite, nan, prod
 from typing import Any
 
 from . import limits
@@ -102,3 +102,15 @@ def share(part: float) -> str:
 def counted(number: int, noun: str) -> str:
     """Like "1 clock" or "1,024 clocks"."""
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def parse_number(value: Any, flag: str) -> float:
+    """A number, or a percentage."""
+    text = str(value)
+    try:
+        number = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
+    except ValueError:
+        number = nan
+    if not isfinite(number):
+        raise InputError(f"{flag} must be a number like 0.001 or 1e-3, not {text!r}")
+    return number

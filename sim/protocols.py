@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 from ..hdl.controller import ProtectedMemory
 from ..hdl.core import Core
 from ..hdl.page.core import PageCore
+from ..hdl.product.core import ProductCore
 from ..hdl.stream.core import StreamCore
 from ..hdl.word.cores import WordCore
 from . import controller, stream, word
 from .controller.scenarios import controller_script
 from .exhaustive.wiring import StreamWiring, Wiring, WordWiring
 from .stream.page_scenarios import page_script
+from .stream.product_scenarios import product_script
 from .stream.scenarios import stream_script
 from .word.scenarios import word_script
 
@@ -28,6 +30,7 @@ class Protocol(NamedTuple):
 _PROTOCOLS = {
     StreamCore: Protocol(stream.__name__, stream_script, StreamWiring),
     PageCore: Protocol(stream.__name__, page_script, StreamWiring),
+    ProductCore: Protocol(stream.__name__, product_script, StreamWiring),
     WordCore: Protocol(word.__name__, word_script, WordWiring),
     ProtectedMemory: Protocol(controller.__name__, controller_script),
 }

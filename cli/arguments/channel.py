@@ -1,7 +1,6 @@
 """The flags that describe a channel."""
 
 import argparse
-from math import isfinite
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from ...models import Code, InputError, Page, limits
 from ...models.errors.model import ErrorModel
 from ...models.evaluation.channels import Channel
 from ...models.maps.reading import ErrorMaps
-from ...models.text import parse_integer, split_list
+from ...models.text import parse_integer, parse_number, split_list
 
 _MAX_POINTS = 200
 _SWEEPS = "Write it like ber=1e-6:1e-2:9 for a geometric series, or density=1e-5,1e-4 for a list"
@@ -30,17 +29,6 @@ def add_channel_arguments(parser: argparse.ArgumentParser) -> None:
         "--maps", nargs="+", action="extend", metavar="FILE", help="measured errors: a list, a log, a dump, .npy or PNG"
     )
     group.add_argument("--sweep", metavar="NAME=VALUES", help="ber, density or fill, like ber=1e-6:1e-2:9")
-
-
-def parse_number(text: str, flag: str) -> float:
-    """A number, or a percentage."""
-    try:
-        number = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
-    except ValueError:
-        number = np.nan
-    if not isfinite(number):
-        raise InputError(f"{flag} must be a number like 0.001 or 1e-3, not {text!r}")
-    return number
 
 
 def weighted_spec(text: str, flag: str) -> tuple[str, float]:

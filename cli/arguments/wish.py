@@ -5,7 +5,7 @@ from typing import Any
 
 from ...models import Code, InputError, Page, design
 from ...models.errors.specs import mask_files
-from ...models.families import family_class, family_names
+from ...models.families import family_names, family_options
 from ...models.files import PathLike
 from ...models.formats.code_file import single
 
@@ -57,7 +57,7 @@ def add_wish_arguments(parser: argparse.ArgumentParser, required: bool = True) -
 def _family_options() -> dict[str, dict[str, list[str]]]:
     options: dict[str, dict[str, list[str]]] = {}
     for family in family_names():
-        for name, text in family_class(family).options.items():
+        for name, text in family_options(family).items():
             options.setdefault(name, {}).setdefault(text, []).append(family)
     return options
 

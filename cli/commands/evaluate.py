@@ -11,9 +11,9 @@ from ...models.evaluation.monte_carlo import evaluate
 from ...models.files import refuse_overwriting
 from ...models.maps.error_maps import read_maps
 from ...models.maps.reading import ErrorMaps
-from ...models.text import parse_array, parse_integer
+from ...models.text import parse_array, parse_integer, parse_number
 from ...models.types import Cell
-from ..arguments.channel import add_channel_arguments, channel_from, parse_number, parse_sweep, weighted_spec
+from ..arguments.channel import add_channel_arguments, channel_from, parse_sweep, weighted_spec
 from ..arguments.maps import READING_FLAGS, add_map_arguments, map_options
 from ..output.curves import plot_curves
 from ..output.evaluation_report import (

@@ -1,6 +1,7 @@
 import argparse
 
-from ...models import CollisionError, load
+from ...models import load
+from ...models.exceptions import ProofError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,8 +11,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     try:
         code = load(args.code)
-    except CollisionError as collision:
-        print(f"FAIL: {collision}")
+    except ProofError as failure:
+        print(f"FAIL: {failure}")
         return 1
     print(f"proven: the code {code.promise} {code.scope}; {code.proof}")
     return 0

@@ -5,9 +5,11 @@ from math import prod
 
 import numpy as np
 
-from ...models import Code, Page
+from ...models import Code, ProductCode
+from ...models.code.block_code import BlockCode
 from ...models.errors.model import ErrorModel
 from ...models.errors.shapes import extent
+from ...models.page.tiled import Tiled
 from ...models.types import Cell
 
 _MAX_SHAPES = 6
@@ -35,16 +37,16 @@ class Panel:
         return [(label and f"plane {label}", planes[place]) for label, place in zip(labels, places)]
 
 
-def panels(code: Code | Page, rows: int, columns: int) -> list[Panel]:
+def panels(code: BlockCode, rows: int, columns: int) -> list[Panel]:
     """The panels of a code. Check cells are shown in up to `rows` and `columns` of each plane that has any."""
     tile = code.tile
-    of_tile = " of a tile" if isinstance(code, Page) else ""
+    of_tile = " of a tile" if isinstance(code, Tiled) else ""
     found = [Panel(title, cells, (0,) * cells.ndim) for title, cells in _clusters(code.errors)]
     found.append(_check_cells(tile, of_tile, rows, columns))
     for title, cells in _colourings(tile):
         window = _colour_window(cells.shape)
         found.append(Panel(title + of_tile, cells[tuple(map(slice, window))], (0,) * cells.ndim))
-    return [*found, _tiles(code)] if isinstance(code, Page) else found
+    return [*found, _tiles(code)] if isinstance(code, Tiled) else found
 
 
 def _colour_window(array: Cell) -> Cell:
@@ -55,7 +57,7 @@ def _colour_window(array: Cell) -> Cell:
     return tuple(reversed(window))
 
 
-def _check_cells(code: Code, of_tile: str, rows: int, columns: int) -> Panel:
+def _check_cells(code: BlockCode, of_tile: str, rows: int, columns: int) -> Panel:
     """They gather at the array's end, so the rows before them are left out, but for a few."""
     checks = np.zeros(code.array, bool)
     checks.flat[code.check_indices] = True
@@ -76,7 +78,9 @@ def _clusters(errors: ErrorModel) -> list[tuple[str, np.ndarray]]:
     return drawn
 
 
-def _colourings(code: Code) -> list[tuple[str, np.ndarray]]:
+def _colourings(code: Code | ProductCode) -> list[tuple[str, np.ndarray]]:
+    if isinstance(code, ProductCode):
+        return [(f"the {code.array[1]} lines", code.lines)]
     if hasattr(code.construction, "colourings"):
         grids = [np.asarray(grid) for grid in code.construction.colourings()]
         return [(f"colouring {k} of {len(grids)}", grid) for k, grid in enumerate(grids[:_MAX_COLOURINGS], 1)]
@@ -86,7 +90,7 @@ def _colourings(code: Code) -> list[tuple[str, np.ndarray]]:
     return []
 
 
-def _tiles(page: Page) -> Panel:
+def _tiles(page: Tiled) -> Panel:
     """The tiles' numbers, around the corner at which the first blocks meet."""
     window = _colour_window(page.array)
     origin = tuple(max(0, min(b - side // 2, n - side)) for b, side, n in zip(page.tiling.block, window, page.array))

@@ -8,8 +8,12 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TextIO
 
-from ...models import Code, Page
+import numpy as np
+
+from ...models import ProductCode
+from ...models.code.block_code import BlockCode
 from ...models.files import PIPE
+from ...models.page.tiled import Tiled
 from ...models.text import chance, format_sides
 
 
@@ -48,19 +52,21 @@ def _plain(value: Any) -> str:
     return json.dumps(value).replace('"', "") if isinstance(value, list | dict) else str(value)
 
 
-def code_title(code: Code | Page) -> str:
+def code_title(code: BlockCode) -> str:
     detect = f" --detect {code.detect.spec}" if code.detect else ""
     return f"{code.family} code for {code.errors}{detect} {code.scope}"
 
 
-def _error_fields(code: Code | Page, info: dict[str, Any]) -> list[tuple[str, str]]:
-    if isinstance(code, Code):
-        return [("errors", f"{code.errors} ({info['error_count']:,} distinct)")]
+def _error_fields(code: BlockCode, info: dict[str, Any]) -> list[tuple[str, str]]:
+    if not isinstance(code, Tiled):
+        return [
+            ("errors", str(code.errors) + (f" ({info['error_count']:,} distinct)" if "error_count" in info else ""))
+        ]
     tiling = code.tiling
     tile = code.tile
     tiles = f"{tiling.count:,} of {format_sides(tiling.tile)}, in a grid of {format_sides(tiling.grid)}"
     tiles += f", interleaved {format_sides(tiling.interleave)}" if max(tiling.interleave) > 1 else ""
-    tiles += f"; {tiling.count - len(code.members[0]):,} are cut short" if len(code.tile_codes) > 1 else ""
+    tiles += f"; {np.count_nonzero(tiling.size_of):,} are cut short" if len(tiling.sizes) > 1 else ""
     return [
         ("tiles", tiles),
         ("errors", f"{code.errors} in each tile; anywhere in the page, {code.cluster}"),
@@ -68,12 +74,15 @@ def _error_fields(code: Code | Page, info: dict[str, Any]) -> list[tuple[str, st
     ]
 
 
-def _check_cells(code: Code | Page) -> str:
-    listed = " ".join("(" + ",".join(map(str, cell)) + ")" for cell in code.tile.check_cells)
+def _check_cells(code: BlockCode) -> str:
+    if isinstance(code.tile, ProductCode):
+        listed = code.tile.check_cell_rule
+    else:
+        listed = " ".join("(" + ",".join(map(str, cell)) + ")" for cell in code.tile.check_cells)
     return listed if code.tile is code else f"{listed} of each whole tile; --json lists the page's"
 
 
-def print_code(code: Code | Page, in_full: bool = False) -> None:
+def print_code(code: BlockCode, in_full: bool = False) -> None:
     info = code.info()
     silence = code.tile.silence
     bounds = f"counting {info['counting_bound']}, Reiger {info['reiger_bound']}"
@@ -90,8 +99,10 @@ def print_code(code: Code | Page, in_full: bool = False) -> None:
     ]
     if in_full:
         parameters = info["parameters"] | ({"guard": info["guard"]} if "guard" in info else {})
+        if silence.dense.exact:
+            taken = f"{chance(code.miscorrection)} of all syndromes are taken for an error of the model"
+            fields.append(("miscorrection", taken))
         fields += [
-            ("miscorrection", f"{chance(code.miscorrection)} of all syndromes are taken for an error of the model"),
             ("parameters", "; ".join(f"{key} {_plain(value)}" for key, value in parameters.items())),
             ("proof", info["proof"]),
             ("fingerprint", code.fingerprint),
@@ -100,7 +111,7 @@ def print_code(code: Code | Page, in_full: bool = False) -> None:
     print_fields(fields)
 
 
-def print_generated(code: Code | Page, summaries: Mapping[str, str], folder: str) -> None:
+def print_generated(code: BlockCode, summaries: Mapping[str, str], folder: str) -> None:
     print_code(code)
     for module, summary in summaries.items():
         print(f"{module}: {summary}")

@@ -13,12 +13,9 @@ from typing import Any
 
 from amaranth.hdl import ClockDomain, Const, Fragment, Module, _ir, _nir
 
+from .attributes import CUT, UNINITIALISED
 from .names import KEYWORDS
 
-# A memory with this attribute gets no initial contents, so it must never be read before it is written.
-UNINITIALISED = "clusterecc_uninitialised"
-# A one-bit signal with this attribute passes through a module of its own, across which Yosys does not map logic.
-CUT = "clusterecc_cut"
 # With this macro defined, those modules are flattened like any other.
 NO_CUTS = "CLUSTERECC_NO_CUTS"
 

@@ -90,7 +90,7 @@ def stream_bench(cores: CoreSet) -> Bench:
         widths = {port.name: len(port.value) for port in core.verilog_ports}
         vectors.add(role, "in", *_beat_rows("s_axis", widths, sent))
         vectors.add(role, "out", *_beat_rows("m_axis", widths, wanted))
-    slowest = max(core.latency + int(core.clocks_per_frame) for core in cores.cores.values())
+    slowest = max(core.latency + int(core.clocks_per_frame) + core.max_stall_clocks for core in cores.cores.values())
     return vectors.bench("stream_tb.v", timeout=4 * _FRAMES * slowest + 100)
 
 

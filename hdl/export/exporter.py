@@ -11,7 +11,6 @@ from ...models.code.code import Code
 from ...models.exceptions import InputError
 from ...models.files import PathLike
 from ...models.formats.code_file import dumps, load
-from ...models.page.page import Page
 from ...models.text import parse_integer
 from ..backend.names import require_identifier
 from .core_set import DATASHEET_FILE, CoreSet, core_verilog
@@ -24,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def generate(
-    code: Code | Page,
+    code: BlockCode,
     folder: PathLike,
     *,
     name: str = "ecc",
@@ -36,6 +35,7 @@ def generate(
 ) -> dict[str, str]:
     """Write an encoder and a decoder, as `clusterecc generate` does. Returns a line about each module."""
     options = given_options(io, width, pipeline, no_buffer, ecp5_outreg)
+    _require_code(code)
     return _export(kind_for(code, io), code, folder, name, options)
 
 
@@ -63,6 +63,11 @@ def given_options(io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outr
     return options
 
 
+def _require_code(code: object) -> None:
+    if not isinstance(code, BlockCode):
+        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
+
+
 def _require_options(kind: Kind, options: Mapping[str, Any]) -> None:
     for option in options.keys() - kind.options.keys():
         owners = " and ".join(other.noun for other in KINDS.values() if option in other.options)
@@ -71,19 +76,18 @@ def _require_options(kind: Kind, options: Mapping[str, Any]) -> None:
         )
 
 
-def _export(kind: Kind, code: Code | Page, folder: PathLike, name: str, options: Mapping[str, Any]) -> dict[str, str]:
+def _export(kind: Kind, code: BlockCode, folder: PathLike, name: str, options: Mapping[str, Any]) -> dict[str, str]:
     manifest, files, cores = folder_files(kind, code, name, options)
     write_folder(folder, manifest, files)
     return {module: core.summary for module, core in cores.modules.items()}
 
 
 def folder_files(
-    kind: Kind, code: Code | Page, name: str, options: Mapping[str, Any]
+    kind: Kind, code: BlockCode, name: str, options: Mapping[str, Any]
 ) -> tuple[Manifest, dict[str, str], CoreSet]:
     """Everything that a folder holds, by file name, and the cores behind it."""
     require_identifier(name)
-    if not isinstance(code, BlockCode):
-        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
+    _require_code(code)
     _require_options(kind, options)
     cores = kind.cores(name, code, options)
     proofs = kind.proofs(cores)

@@ -4,12 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...models.code.block_code import BlockCode
 from ...models.code.code import Code
+from ...models.families.product.code import ProductCode
 from ...models.page.page import Page
 from ..controller import ProtectedMemory
 from ..core import Core
 from ..page.decoder import PageDecoder
 from ..page.encoder import PageEncoder
+from ..product.decoder import ProductDecoder
+from ..product.encoder import ProductEncoder
 from ..stream.decoder import Decoder
 from ..stream.encoder import Encoder
 from ..stream.locator import Locator
@@ -41,7 +45,7 @@ class Kind:
     # The writer of each further file, by the end of its name.
     extras: Mapping[str, Callable[[CoreSet], str]] = field(default_factory=dict)
 
-    def cores(self, name: str, code: Code | Page, options: Mapping[str, Any]) -> CoreSet:
+    def cores(self, name: str, code: BlockCode, options: Mapping[str, Any]) -> CoreSet:
         return CoreSet(name, code, self.build(code, **{**self.options, **options}))
 
 
@@ -70,6 +74,18 @@ PAGE = Kind(
     bench=stream_bench,
     proofs=handshake_proofs,
 )
+PRODUCT = Kind(
+    name="product",
+    noun="a product code's cores",
+    options={"width": 32, "io": "payload", "ecp5_outreg": False},
+    build=lambda code, width, io, ecp5_outreg: {
+        "encoder": ProductEncoder(code, width, io),
+        "decoder": ProductDecoder(code, width, io, ecp5_outreg=ecp5_outreg),
+    },
+    sections=(datasheet.framing, datasheet.bit_order, datasheet.check_cells, datasheet.stream_timing),
+    bench=stream_bench,
+    proofs=handshake_proofs,
+)
 WORD = Kind(
     name="word",
     noun="word cores",
@@ -89,11 +105,13 @@ CONTROLLER = Kind(
     extras={"_registers.h": c_header},
 )
 
-KINDS = {kind.name: kind for kind in (STREAM, PAGE, WORD, CONTROLLER)}
+KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, WORD, CONTROLLER)}
 
 
-def kind_for(code: Code | Page, io: str) -> Kind:
+def kind_for(code: BlockCode, io: str) -> Kind:
     """The encoder and decoder that `generate` writes for a code."""
     if io == "word":
         return WORD
+    if isinstance(code.tile, ProductCode):
+        return PRODUCT
     return PAGE if isinstance(code, Page) else STREAM

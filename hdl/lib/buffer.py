@@ -1,13 +1,12 @@
 """The FIFO in which beats wait for their frame's result."""
 
-from amaranth.hdl import Cat, Module, Signal, Value
-from amaranth.lib.memory import Memory
+from amaranth.hdl import Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
-from ..backend.verilog import UNINITIALISED
 from .counters import below, shift_counter
-from .ecp5_ram import BLOCK_WIDTHS, registered_ram, require_depth, simulable
+from .ecp5_ram import registered_ram, require_depth, simulable
 from .logic import Block, register
+from .ram import READ_LATENCY, Write, ram
 
 
 class FrameBuffer(Block):
@@ -18,7 +17,7 @@ class FrameBuffer(Block):
     The reader knows that a beat is there, so there is no empty flag.
     """
 
-    READ_LATENCY = 2
+    READ_LATENCY = READ_LATENCY
     # Beats that the writer may commit to before `room` shows the earlier ones.
     _IN_FLIGHT = 1
 
@@ -40,6 +39,10 @@ class FrameBuffer(Block):
             }
         )
 
+    @classmethod
+    def of_depth(cls, width: int, depth: int, ecp5_outreg: bool = False) -> "FrameBuffer":
+        return cls(width, depth - cls._IN_FLIGHT - 1, ecp5_outreg)
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
         reads = self.read & self.advance
@@ -53,30 +56,8 @@ class FrameBuffer(Block):
             m.d.comb += self.read_data.eq(word if platform is not None else simulable(m, word, *ports))
             return m
 
-        # A word is never read in the clock that writes it, so synthesis need not add a bypass.
-        attributes = {UNINITIALISED: 1, "no_rw_check": 1}
-        width = len(self.write_data)
-        outputs = []
-        # Each lane fills one block. Left alone, synthesis stacks blocks in depth behind a slow multiplexer.
-        lane = BLOCK_WIDTHS.get((self.depth - 1).bit_length(), width)
-        for low in range(0, width, lane):
-            data = self.write_data[low : low + lane]
-            ram = Memory(shape=len(data), depth=self.depth, init=[], attrs=attributes)
-            m.submodules["ram" if lane >= width else f"ram{low // lane}"] = ram
-            writer = ram.write_port()
-            reader = ram.read_port()
-            m.d.comb += [writer.addr.eq(write_at), writer.data.eq(data), writer.en.eq(self.write)]
-            m.d.comb += [reader.addr.eq(read_at), reader.en.eq(self.advance)]
-            outputs.append(reader.data)
-
-        # Nothing but a register follows the RAM's slow output. It takes only words that were written, never X.
-        was_read = Signal()
-        word = Signal.like(self.read_data, reset_less=True)
-        with m.If(self.advance):
-            m.d.sync += was_read.eq(self.read)
-            with m.If(was_read):
-                m.d.sync += word.eq(Cat(outputs))
-        m.d.comb += self.read_data.eq(word)
+        write = Write(self.write, write_at, self.write_data)
+        m.d.comb += self.read_data.eq(ram(m, "ram", write, read_at, self.advance, read=self.read, depth=self.depth))
         return m
 
     def _pointer(self, m: Module, step: Value, name: str) -> Signal:

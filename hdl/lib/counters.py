@@ -58,6 +58,15 @@ class RasterCount:
     ends: Value
     last: Value
 
+    def address_of(self, axis: int) -> Value:
+        """A digit, with no bits if it has only one value."""
+        return self.digits[axis] if self.counts[axis] > 1 else Cat()
+
+    @property
+    def address(self) -> Value:
+        """All digits side by side."""
+        return Cat(map(self.address_of, reversed(range(len(self.counts)))))
+
     def is_at(self, place: Cell) -> Value:
         """Whether the digits have these values."""
         return all_of(d == value for d, value, count in zip(self.digits, place, self.counts) if count > 1)

@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
 from ...models.algebra.integers import ceil_div
-from ..backend.verilog import CUT
+from ..backend.attributes import CUT
 
 # The bits that one register stage may reduce: two levels of 4-input LUTs.
 _STAGE_FAN_IN = 16

@@ -57,6 +57,7 @@ class PageCore(StreamCore):
     """
 
     flags_at_end = True
+    latency_is_bound = True
 
     code: Page
     _intake: Intake

@@ -1,13 +1,10 @@
 """The streaming decoder of a page."""
 
-from collections.abc import Iterator
 from functools import reduce
 from math import prod
 from operator import add, or_
-from typing import Any
 
-from amaranth.hdl import Cat, Const, EnableInserter, Module, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.hdl import Cat, EnableInserter, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...models.page.page import Page
@@ -22,17 +19,8 @@ from .core import FETCH_LATENCY, Flipped, PageCore, Solved
 from .diagnosis import TileDiagnosis
 from .layout import Axis, equals
 from .payload import PagePayloadMap
+from .reports import tile_report_ports, with_tile_reports
 from .walk import TileWalk, times
-
-
-class _WithoutConstants(wiring.Signature):
-    """Amaranth's back ends make a port of all that `flatten` gives, and fail on the `ready` that is always 1."""
-
-    def flatten(self, interface: object) -> Iterator[tuple[Any, Any, Any]]:
-        return (entry for entry in super().flatten(interface) if not isinstance(entry[2], Const))
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, wiring.Signature) and bool(self.members == other.members)
 
 
 class PageDecoder(PageCore):
@@ -68,28 +56,12 @@ class PageDecoder(PageCore):
             f"The tiles share {counted(self.engines, 'locator')} of {diagnosis.locator.latency:,} "
             f"clocks: {diagnosis.locator.description}."
         )
-        report = {"number": max(1, (page.tiling.count - 1).bit_length()), "corrected": 1, "uncorrectable": 1, "last": 1}
-        super().__init__(
-            _WithoutConstants(
-                {
-                    "i": In(beat_stream(self.width)),
-                    "o": Out(beat_stream(self.width, keep=keep, flags=True)),
-                    "tiles": Out(stream.Signature(data.StructLayout(report), always_ready=True)),
-                }
-            )
-        )
+        streams = {"i": In(beat_stream(self.width)), "o": Out(beat_stream(self.width, keep=keep, flags=True))}
+        super().__init__(with_tile_reports(streams, page.tile_count))
 
     @property
     def verilog_ports(self) -> list[Port]:
-        report = self.tiles.payload
-        status = Cat(report.corrected, report.uncorrectable)
-        return [
-            *super().verilog_ports,
-            Port("m_axis_tile_tdata", False, report.number, "a tile's number, in raster order of the grid"),
-            Port("m_axis_tile_tvalid", False, self.tiles.valid, "a tile's report; there is no `tready`"),
-            Port("m_axis_tile_tlast", False, report.last, "the page's final report"),
-            Port("m_axis_tile_tuser", False, status, "bit 0 corrected, bit 1 uncorrectable"),
-        ]
+        return super().verilog_ports + tile_report_ports(self.tiles)
 
     def solve(self, m: Module) -> Solved:
         m.submodules.diagnosis = diagnosis = Module()

@@ -66,6 +66,8 @@ class StreamCore(Core):
     role: ClassVar[str]
     # Whether a frame's flags are known only on its last beat.
     flags_at_end = False
+    # Whether `latency` is only the most that it can be.
+    latency_is_bound = False
 
     latency: int
     clocks_per_frame: float
@@ -84,6 +86,11 @@ class StreamCore(Core):
         self.model = StreamModel(code, self.width, io, self.flags_at_end)
         self.beats = self.model.beats
         return io == "payload" and self.width % 8 == 0
+
+    @property
+    def max_stall_clocks(self) -> int:
+        """How much longer than the errors of the promise any others can hold it up."""
+        return 0
 
     @property
     def is_encoder(self) -> bool:
@@ -139,7 +146,8 @@ class CodewordCore(StreamCore):
         if not isinstance(code, Code):
             raise InputError(
                 f"{type(self).__name__} takes a code of one codeword, not {code!r}",
-                "Get one from `design`; a page has PageEncoder and PageDecoder",
+                "Get one from `design`; a page has PageEncoder and PageDecoder, "
+                "and a product code ProductEncoder and ProductDecoder",
             )
         return super().configure(code, width, io)
 

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import limits
 from ..algebra.integers import ceil_div
-from ..errors.lists import CellRows
 from ..errors.model import ErrorModel
 from ..exceptions import InputError
-from ..types import Bits, Cell, Indices, Words
+from ..text import format_sides
+from ..types import Bits, Cell, Indices
 from .frames import FrameCodec
 
 
@@ -43,11 +44,13 @@ class BlockCode(ABC):
     data_bits: int
     tile_count: int
     proof: str
+    # Which end of a byte holds its first cell: "lsb" or "msb".
+    bit_order = "lsb"
 
     @property
     @abstractmethod
     def tile(self) -> Any:
-        """The `Code` of one whole tile."""
+        """The code of one whole tile."""
 
     @property
     @abstractmethod
@@ -55,9 +58,22 @@ class BlockCode(ABC):
         """Everything that fixes the code, as JSON values."""
 
     @property
-    @abstractmethod
+    def model_definition(self) -> dict[str, Any]:
+        """The part of `definition` that a wish gives."""
+        errors = self.errors
+        return {
+            "family": self.family,
+            "array": list(self.array),
+            "errors": errors.spec,
+            "max_weight": errors.max_weight,
+            "count": errors.count,
+            "wrap": errors.wrap,
+        }
+
+    @property
     def scope(self) -> str:
-        """Where the promise holds, like "on 8x8"."""
+        """Where the promise holds."""
+        return f"on {format_sides(self.array)}"
 
     @property
     @abstractmethod
@@ -85,13 +101,17 @@ class BlockCode(ABC):
     def inverted(self) -> BlockCode:
         """The code whose tiles are uncorrectable when stuck at all zeros or all ones."""
 
-    @abstractmethod
+    def dense_matrix(self, remedy: str) -> Bits:
+        """`matrix`, for a code that knows it by its `sparse_rows`."""
+        limits.require("bytes in the matrix", self.check_bits * self.errors.cells, limits.MATRIX_BYTES, remedy)
+        matrix = np.zeros((self.check_bits, self.errors.cells), np.uint8)
+        for row, cells in zip(matrix, self.sparse_rows()):
+            row[cells] = 1
+        return matrix.reshape(-1, *self.array)
+
     def find(self, cells: Indices) -> tuple[Indices, Indices]:
         """For raster indices in the frame, the tile's number and the raster index in a whole tile."""
-
-    @abstractmethod
-    def diagnose(self, tiles: Indices, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
-        """The error that each syndrome calls for in the tile with that number, and the status."""
+        return np.zeros_like(cells), cells
 
     @abstractmethod
     def _own_info(self) -> dict[str, Any]: ...

@@ -48,6 +48,7 @@ class Code(BlockCode):
         self.errors = construction.errors
         self.array = self.errors.array
         self.family = construction.family
+        self.bit_order = construction.bit_order
         self.layers = (*construction.layers, *([guard.layer] if guard else []))
         self.checks = Layer.join(self.layers)
         self.proof = construction.proof
@@ -79,10 +80,6 @@ class Code(BlockCode):
         return self
 
     @property
-    def scope(self) -> str:
-        return f"on {format_sides(self.array)}"
-
-    @property
     def bounds(self) -> tuple[int, int]:
         return counting_bound(self.errors), reiger_bound(self.errors)
 
@@ -100,22 +97,16 @@ class Code(BlockCode):
 
     @property
     def definition(self) -> dict[str, Any]:
-        errors = self.errors
-        definition: dict[str, Any] = {
-            "family": self.family,
-            "array": list(self.array),
-            "errors": errors.spec,
-            "max_weight": errors.max_weight,
-            "count": errors.count,
-            "wrap": errors.wrap,
-            "parameters": self.construction.parameters,
-        }
+        definition = self.model_definition | {"parameters": self.construction.parameters}
         definition |= {"guard": self.guard.parameters} if self.guard else {}
         definition |= {"detect": self.detect.spec} if self.detect else {}
         return definition | ({"inversion": hex(self.inversion)} if self.inversion else {})
 
+    def facts(self) -> dict[str, Any]:
+        return self.construction.facts()
+
     def _own_info(self) -> dict[str, Any]:
-        return {"error_count": error_count(self.errors), "facts": self.construction.facts()}
+        return {"error_count": error_count(self.errors), "facts": self.facts()}
 
     @property
     def check_columns(self) -> BitMatrix:
@@ -137,10 +128,8 @@ class Code(BlockCode):
     def codec(self) -> Codec:
         return Codec(self.construction, self._matrix, self.offset)
 
-    def find(self, cells: Indices) -> tuple[Indices, Indices]:
-        return np.zeros_like(cells), cells
-
     def diagnose(self, tiles: Indices, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
+        """The error that each syndrome calls for in the tile with that number, and the status."""
         return self.codec.diagnose(syndromes)
 
     def inverted(self) -> Code:

@@ -43,6 +43,12 @@ def flip(frames: Words, errors: CellRows) -> None:
         frames[rows, cells[rows] >> 6] ^= np.uint64(1) << (cells[rows] & 63).astype(np.uint64)
 
 
+def flip_cells(frames: Words, numbers: Indices, cells: Indices) -> None:
+    """Flip `cells[k]` in frame `numbers[k]`, in place."""
+    words = numbers * frames.shape[1] + (cells >> 6)
+    np.bitwise_xor.at(frames.reshape(-1), words, np.uint64(1) << (cells & 63).astype(np.uint64))
+
+
 def _widen(octets: Bits, bits: int) -> Words:
     words = np.zeros((len(octets), word_count(bits)), np.uint64)
     words.view(np.uint8)[:, : octets.shape[1]] = octets
@@ -59,12 +65,18 @@ class FrameCodec(ABC):
         self.frame_bytes = ceil_div(cells, 8)
         self._bit_order = bit_order
         # The data cells are the runs between check cells.
-        self._run_cells = np.concatenate([[0], check_indices + 1])
-        self._run_lengths = np.concatenate([check_indices, [cells]]) - self._run_cells
-        self._run_bits = self._run_cells - np.arange(len(self._run_cells))
+        starts = np.concatenate([[0], check_indices + 1])
+        lengths = np.concatenate([check_indices, [cells]]) - starts
+        self._run_cells = starts[lengths > 0]
+        self._run_lengths = lengths[lengths > 0]
+        self._run_bits = np.cumsum(self._run_lengths) - self._run_lengths
 
     @abstractmethod
     def correct(self, frames: Words) -> NDArray[np.uint8]: ...
+
+    def correct_tiles(self, frames: Words) -> NDArray[np.uint8]:
+        """Correct the frames in place and return the status of each tile."""
+        return self.correct(frames)[:, None]
 
     @abstractmethod
     def encode(self, data: Words) -> Words: ...

@@ -49,8 +49,11 @@ class Silence(NamedTuple):
     dense: Share
 
     def __str__(self) -> str:
-        dense = chance(self.dense.share)
-        return f"two stray cells {self.two_cells}; two clusters {self.two_clusters}; dense errors {dense}"
+        return f"two stray cells {self.two_cells}; two clusters {self.two_clusters}; dense errors {self.dense_text}"
+
+    @property
+    def dense_text(self) -> str:
+        return chance(self.dense.share) if self.dense.exact else str(self.dense)
 
     @property
     def warning(self) -> str:

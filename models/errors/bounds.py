@@ -1,8 +1,10 @@
 """Lower bounds on the check bits of any code for an error model."""
 
+from math import prod
+
 import numpy as np
 
-from .lists import NO_CELL, block_cells
+from .lists import NO_CELL, block_cells, subset_count
 from .membership import contains
 from .model import ErrorModel
 from .shapes import add, extent
@@ -11,7 +13,16 @@ from .windows import error_count
 
 def counting_bound(model: ErrorModel) -> int:
     """Every error, and no error, needs its own syndrome."""
-    return error_count(model).bit_length()
+    if model.is_countable:
+        return error_count(model).bit_length()
+    # The patterns that hold a shape's first cell differ from each other at every place.
+    counts = (
+        prod(term.placements(extent(shape)))
+        * (1 + subset_count(len(shape) - 1, term.heaviest - 1) * term.takes_subsets)
+        for term in model.parts
+        for shape in term.shapes
+    )
+    return max(counts).bit_length()
 
 
 def reiger_bound(model: ErrorModel) -> int:
@@ -40,7 +51,7 @@ def lower_bound(model: ErrorModel) -> int:
 
 def detection_bound(model: ErrorModel, detect: ErrorModel | None) -> int:
     """As `lower_bound`. If pairs are to be detected, those that share one cell need syndromes of their own too."""
-    if detect is None or detect.scattered < 2 or not model.scattered:
+    if detect is None or detect.scattered < 2 or not model.scattered or not model.is_countable:
         return lower_bound(model)
     pairs = np.column_stack([np.arange(1, model.cells), np.zeros(model.cells - 1, np.int64)])
     return max(lower_bound(model), (error_count(model) + int(np.count_nonzero(~contains(model, pairs)))).bit_length())

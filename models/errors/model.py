@@ -119,6 +119,15 @@ class ErrorModel:
         return self.kind not in ("block", "any", "union")
 
     @property
+    def largest_shape(self) -> int:
+        return max((len(shape) for term in self.parts for shape in term.shapes), default=0)
+
+    @property
+    def is_countable(self) -> bool:
+        """Whether its shapes are small enough for their patterns to be counted."""
+        return self.largest_shape <= limits.SHAPE_CELLS
+
+    @property
     def is_in_first_format(self) -> bool:
         """Whether the first release could read its spec."""
         return self.is_shaped and self.kind != "disc" and not self.spelling

@@ -5,6 +5,7 @@ from math import comb
 import numpy as np
 
 from ..types import Indices
+from .bounds import counting_bound
 from .lists import NO_CELL, CellRows, block_cells, cancel_pairs, subset_count, term_count, widened
 from .membership import contains, placements_holding
 from .model import ErrorModel
@@ -61,9 +62,10 @@ def _random_clusters(model: ErrorModel, number: int, rng: np.random.Generator) -
 def uniform_clusters(model: ErrorModel, number: int, rng: np.random.Generator) -> CellRows:
     """Errors of one cluster, each of the model's as likely as any other."""
     parts = model.parts
+    counts = [term_count(term) if term.is_countable else 1 << counting_bound(term) for term in parts]
     errors = np.full((number, model.heaviest), NO_CELL, np.int64)
     while len(missing := np.flatnonzero(errors[:, 0] == NO_CELL)):
-        choice = _weighted([term_count(term) for term in parts], len(missing), rng)
+        choice = _weighted(counts, len(missing), rng)
         for index, term in enumerate(parts):
             drawn = _uniform_in_term(term, int(np.count_nonzero(choice == index)), rng)
             # An error that two terms share counts for the first.
@@ -97,7 +99,7 @@ def _uniform_in_term(term: ErrorModel, number: int, rng: np.random.Generator) ->
 
 def _uniform_tries(term: ErrorModel, number: int, rng: np.random.Generator) -> CellRows:
     """One try for each row, which is empty if it was rejected. The others are uniform."""
-    if term.is_shaped and (term.pattern_count <= _NUMBERED_PATTERNS or not term.takes_subsets):
+    if term.is_shaped and (not term.takes_subsets or (term.is_countable and term.pattern_count <= _NUMBERED_PATTERNS)):
         return NumberedErrors(term)[rng.integers(term.single_errors, size=number)]
     errors = np.full((number, term.heaviest), NO_CELL, np.int64)
     if not term.is_shaped:
@@ -119,7 +121,9 @@ def _uniform_tries(term: ErrorModel, number: int, rng: np.random.Generator) -> C
         is_kept = (chosen != NO_CELL) & (is_inside | (chosen == NO_CELL)).all(axis=1, keepdims=True)
         indices = np.ravel_multi_index(tuple(np.moveaxis(cells, 2, 0)), term.array, mode="wrap")
         errors[choice == index, : chosen.shape[1]] = np.where(is_kept, indices, NO_CELL)
-    # A pattern that fits its shapes in several ways has been drawn that much too often.
+    # A pattern that fits its shapes in several ways has been drawn that much too often. In a huge shape, hardly any do.
+    if not term.is_countable and term.is_full:
+        return errors
     drawn = np.flatnonzero(errors[:, 0] != NO_CELL)
     errors[drawn[rng.random(len(drawn)) * placements_holding(term, errors[drawn]) >= 1]] = NO_CELL
     return errors

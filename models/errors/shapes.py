@@ -10,7 +10,10 @@ from ..types import Cell
 Shape = tuple[Cell, ...]
 
 SMALLER_SHAPE = "Choose a smaller shape"
-INTERLEAVE = "Spread a large cluster over meshed tiles: --errors box:3x3 with --interleave 10x10 corrects any box:30x30"
+INTERLEAVE = (
+    "Spread a large cluster over meshed tiles: --errors box:3x3 with --interleave 10x10 corrects any box:30x30. "
+    "In 2D, --family product takes up to 3 cells for each column of the array"
+)
 
 
 def add(a: Sequence[int], b: Sequence[int]) -> Cell:

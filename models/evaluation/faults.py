@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import limits
 from ..algebra.integers import ceil_div
 from ..code.block_code import BlockCode
 from ..code.code import Code
@@ -31,6 +32,7 @@ from .monte_carlo import decode_errors
 _MAX_DECODED = 1 << 23
 # A family's locator may visit every cell for each fault.
 _MAX_VISITS = 1 << 32
+_MAX_ITERATED_CELLS = 1 << 29
 _MAX_SIFTED = 1 << 29
 _MAX_WINDOWS = 1 << 12
 _MAX_WINDOW_CELLS = 1 << 12
@@ -69,7 +71,7 @@ class FaultTable(NamedTuple):
 
 
 def evaluate_faults(
-    code: Code | Page,
+    code: BlockCode,
     faults: Mapping[str, float] | Iterable[tuple[str, float]],
     *,
     samples: int | None = None,
@@ -89,7 +91,10 @@ def evaluate_faults(
     weighted = _weighted_specs(faults)
     samples = None if samples is None else parse_integer(samples, "the number of samples", 1, 10**12)
     seed = parse_integer(seed, "--seed", low=0)
-    models = [ErrorModel.parse(code.array, spec, wrap=code.errors.wrap) for spec, _ in weighted]
+    models = [
+        ErrorModel.parse(code.array, spec, wrap=code.errors.wrap, max_cells=limits.PRODUCT_SHAPE_CELLS)
+        for spec, _ in weighted
+    ]
     rows = []
     for (spec, weight), model in zip(weighted, models):
         exactly = model.heaviest if len(split_terms(spec)) == 1 and model.spec.startswith("any:") else None
@@ -116,15 +121,17 @@ def _weighted_specs(faults: Mapping[str, float] | Iterable[tuple[str, float]]) -
     return weighted
 
 
-def _decodable(code: Code | Page) -> int:
+def _decodable(code: BlockCode) -> int:
     """How many faults can be decoded within some seconds."""
     errors = code.tile.errors
+    if not isinstance(code, Code | Page):
+        return _MAX_ITERATED_CELLS // code.errors.cells
     if code.tile.construction.has_free_columns:
         return _MAX_DECODED
     return min(_MAX_DECODED, _MAX_VISITS // (errors.cells + 64 * errors.heaviest**2))
 
 
-def _count_scattered(code: Code | Page, weight: int) -> Counts | None:
+def _count_scattered(code: BlockCode, weight: int) -> Counts | None:
     cells = code.errors.cells
     number = comb(cells, weight)
     if weight <= code.errors.scattered * code.errors.count:
@@ -137,7 +144,9 @@ def _count_scattered(code: Code | Page, weight: int) -> Counts | None:
     return _decode(code, [subsets(cells, weight)]) if number <= _decodable(code) else None
 
 
-def _count_model(code: Code | Page, faults: ErrorModel) -> Counts | None:
+def _count_model(code: BlockCode, faults: ErrorModel) -> Counts | None:
+    if not isinstance(code, Code | Page) or not faults.is_countable:
+        return None
     if faults.kind == "block" and faults.size == code.array:
         return count_in_windows(code, [tuple(range(faults.cells))])
     windows, listed = split_size(faults)
@@ -156,7 +165,7 @@ def _can_sift(errors: ErrorModel, faults: ErrorModel, windows: int) -> bool:
 
 
 def _draw(
-    code: Code | Page, faults: ErrorModel, exactly: int | None, samples: int | None, rng: np.random.Generator
+    code: BlockCode, faults: ErrorModel, exactly: int | None, samples: int | None, rng: np.random.Generator
 ) -> Iterator[CellRows]:
     left = samples or max(_MIN_SAMPLES, min(_SAMPLES, _decodable(code), _MAX_SAMPLED_CELLS // faults.heaviest))
     while number := min(left, ceil_div(_CELLS_AT_ONCE, faults.heaviest)):
@@ -164,7 +173,7 @@ def _draw(
         left -= number
 
 
-def _decode(code: Code | Page, lists: Iterable[CellRows]) -> Counts:
+def _decode(code: BlockCode, lists: Iterable[CellRows]) -> Counts:
     total = Counts()
     for rows in lists:
         step = ceil_div(_CELLS_AT_ONCE, max(rows.shape[1], code.errors.heaviest))

@@ -1,4 +1,4 @@
-"""Measuring a code on a channel. The codes are linear, so only the errors are decoded, never whole frames."""
+"""Measuring a code on a channel. The codes are linear, so only the errors are decoded, never any data."""
 
 import logging
 import multiprocessing
@@ -11,7 +11,9 @@ from dataclasses import dataclass
 from multiprocessing.pool import ThreadPool
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..code.block_code import BlockCode
 from ..code.code import Code
 from ..code.frames import Status
 from ..errors.lists import NO_CELL
@@ -24,10 +26,11 @@ log = logging.getLogger(__name__)
 
 _BATCH_DRAWS = 1 << 17
 _MAX_BATCH_FRAMES = 1 << 13
+_BATCH_CELLS = 1 << 28
 _PROGRESS_SECONDS = 2
 
 
-def decode_errors(code: Code | Page, wrong: Indices, frames: int) -> Tally:
+def decode_errors(code: BlockCode, wrong: Indices, frames: int) -> Tally:
     """What decoding makes of `frames` frames, whose `wrong` cells are as `Channel.sample` gives them."""
     cells = code.errors.cells
     count = code.tile_count
@@ -37,13 +40,10 @@ def decode_errors(code: Code | Page, wrong: Indices, frames: int) -> Tally:
     wrong = np.sort((wrong // cells * count + numbers) * size + within)
     starts = np.flatnonzero(np.diff(wrong // size, prepend=-1))
     hit = wrong[starts] // size
-    syndromes = np.bitwise_xor.reduceat(code.tile.columns[wrong % size], starts)
-    located, status = code.diagnose(hit % count, syndromes)
-
-    flips = hit[:, None] * size + located
-    is_flip = located != NO_CELL
-    mends = is_flip & (wrong[np.searchsorted(wrong[:-1], flips)] == flips)
-    remaining = np.diff(starts, append=len(wrong)) + is_flip.sum(axis=1) - 2 * mends.sum(axis=1)
+    if isinstance(code, Code | Page):
+        status, remaining = _decode_syndromes(code, wrong, starts)
+    else:
+        status, remaining = code.tile.codec.decode_errors(len(hit), np.searchsorted(hit, wrong // size), wrong % size)
 
     is_flagged = status == Status.UNCORRECTABLE
     in_frames = np.bincount(hit // count, remaining, frames).astype(np.int64)
@@ -60,6 +60,19 @@ def decode_errors(code: Code | Page, wrong: Indices, frames: int) -> Tally:
     )
 
 
+def _decode_syndromes(code: Code | Page, wrong: Indices, starts: Indices) -> tuple[NDArray[np.uint8], Indices]:
+    """The status of each tile that is hit, and the wrong cells left in it. Its first is `wrong[starts[k]]`."""
+    size = code.tile.errors.cells
+    hit = wrong[starts] // size
+    syndromes = np.bitwise_xor.reduceat(code.tile.columns[wrong % size], starts)
+    located, status = code.diagnose(hit % code.tile_count, syndromes)
+
+    flips = hit[:, None] * size + located
+    is_flip = located != NO_CELL
+    mends = is_flip & (wrong[np.searchsorted(wrong[:-1], flips)] == flips)
+    return status, np.diff(starts, append=len(wrong)) + is_flip.sum(axis=1) - 2 * mends.sum(axis=1)
+
+
 def _outcomes(total: int, is_flagged: np.ndarray, remaining: Indices) -> tuple[int, ...]:
     """The counts of `OUTCOMES`, from the facts about those that had an error."""
     counts = np.bincount(np.where(is_flagged, 2, np.where(remaining, 3, 1)), minlength=len(OUTCOMES))
@@ -68,14 +81,16 @@ def _outcomes(total: int, is_flagged: np.ndarray, remaining: Indices) -> tuple[i
 
 @dataclass(frozen=True)
 class _Run:
-    code: Code | Page
+    code: BlockCode
     channel: Channel
     frames: int
     seed: int
 
     @property
     def batch(self) -> int:
-        return int(min(_MAX_BATCH_FRAMES, max(1, _BATCH_DRAWS // (self.channel.draws + 1))))
+        # A product code decodes whole frames, which must fit in memory.
+        fitting = _MAX_BATCH_FRAMES if isinstance(self.code, Code | Page) else _BATCH_CELLS // self.code.errors.cells
+        return int(min(_MAX_BATCH_FRAMES, max(1, min(fitting, _BATCH_DRAWS // (self.channel.draws + 1)))))
 
     def __call__(self, first: int) -> Tally:
         """Each batch has its own random stream, so the result does not depend on who runs it."""
@@ -111,7 +126,7 @@ def _batches(run: _Run, jobs: int) -> Iterator[Tally]:
             yield from threads.imap_unordered(run, firsts)
 
 
-def evaluate(code: Code | Page, channel: Channel, frames: int, *, seed: int = 0, jobs: int | None = None) -> Tally:
+def evaluate(code: BlockCode, channel: Channel, frames: int, *, seed: int = 0, jobs: int | None = None) -> Tally:
     """Send `frames` frames through the channel, on all cores unless `jobs` says otherwise."""
     total = Tally()
     logged_at = time.monotonic()

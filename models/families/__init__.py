@@ -1,5 +1,7 @@
 """The families of codes, by the names that `--family` takes."""
 
+from collections.abc import Mapping
+
 from ..code.construction import Construction
 from ..exceptions import InputError
 from .coloured.bbzs import Bbzs
@@ -14,6 +16,7 @@ from .high_dimensional.pair_semicross import PairSemicross
 from .high_dimensional.two_burst import TwoBurst
 from .lattice import Lattice
 from .matrix import Matrix
+from .product.code import ProductCode
 from .spectral import Spectral
 
 # In the order in which `auto` tries them, which settles ties, so released wishes rely on it.
@@ -39,10 +42,16 @@ _ALIASES = {"coloring": "colouring"}
 
 
 def family_names() -> list[str]:
-    return sorted(_BY_NAME)
+    return sorted([*_BY_NAME, ProductCode.family])
+
+
+def family_options(name: str) -> Mapping[str, str]:
+    """The parameters that a user may give, with their help."""
+    return (ProductCode if name == ProductCode.family else family_class(name)).options
 
 
 def family_class(name: str) -> type[Construction]:
+    """Any family but `product`, whose decoding is not exact."""
     spelled = name.strip().lower().replace("_", "-")
     spelled = _ALIASES.get(spelled, spelled)
     if spelled not in _BY_NAME:

@@ -3,21 +3,26 @@
 import json
 from typing import Any
 
+from .. import limits
 from ..code.block_code import BlockCode
 from ..code.code import Code
 from ..code.guard import Guard
 from ..errors.model import ErrorModel
-from ..exceptions import CollisionError, InputError
+from ..exceptions import InputError, ProofError
 from ..families import family_class
+from ..families.product.code import ProductCode, ProductPage
 from ..files import PathLike, read_text, write_text
 from ..page.page import Page
 from ..page.tiling import Tiling
 from ..text import format_sides, parse_integer, parse_sides
 
 FORMAT = "clusterecc-code"
-# Version 2 has `detect`, the matrix family and more error models. A file has the lowest version that can hold it.
+# Version 2 has `detect`, two more families and more error models. A file has the lowest version that can hold it.
 VERSIONS = (1, 2)
 
+AnyCode = Code | Page | ProductCode | ProductPage
+
+_SECOND_FAMILIES = ("matrix", ProductCode.family)
 _REQUIRED = {"family": str, "array": list, "errors": str, "count": int, "wrap": bool, "parameters": dict}
 _OPTIONAL = {
     "format",
@@ -35,7 +40,7 @@ _REMEDY = "Restore it from a copy, or design the code again with the same flags"
 
 
 def dumps(code: BlockCode) -> str:
-    is_first = code.errors.is_in_first_format and not code.detect and not code.tile.construction.has_free_columns
+    is_first = code.errors.is_in_first_format and not code.detect and code.family not in _SECOND_FAMILIES
     document = {"format": FORMAT, "version": 1 if is_first else 2, **code.definition}
     document |= {"check_bits": code.check_bits, "fingerprint": code.fingerprint}
     entries = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
@@ -46,9 +51,9 @@ def save(code: BlockCode, path: PathLike) -> None:
     write_text(path, dumps(code))
 
 
-def single(code: Code | Page) -> Code:
+def single(code: AnyCode) -> Code | ProductCode:
     """Refuses a page, for a use that takes one codeword."""
-    if isinstance(code, Page):
+    if isinstance(code, Page | ProductPage):
         raise InputError(
             "this takes a single codeword, not a page of tiles",
             f"Design the tile alone, with --array {format_sides(code.tile.array)} and no --tile or --interleave",
@@ -56,11 +61,11 @@ def single(code: Code | Page) -> Code:
     return code
 
 
-def load_single(path: PathLike) -> Code:
+def load_single(path: PathLike) -> Code | ProductCode:
     return single(load(path))
 
 
-def load(path: PathLike) -> Code | Page:
+def load(path: PathLike) -> AnyCode:
     """Read a code file and prove its promise again. It never searches."""
     text = read_text(path)
     try:
@@ -77,7 +82,7 @@ def load(path: PathLike) -> Code | Page:
         )
     try:
         return _from_document(document)
-    except CollisionError:
+    except ProofError:
         raise
     except InputError as error:
         raise InputError(f"{path} is damaged: {error}", _REMEDY) from None
@@ -91,7 +96,7 @@ def _mask(value: Any) -> int:
     return parse_integer(value, "the inversion mask", low=0)
 
 
-def _from_document(document: dict[str, Any]) -> Code | Page:
+def _from_document(document: dict[str, Any]) -> AnyCode:
     for key, kind in _REQUIRED.items():
         if not isinstance(document[key], kind):
             raise InputError(f"the entry {key!r} cannot be {document[key]!r}")
@@ -99,6 +104,7 @@ def _from_document(document: dict[str, Any]) -> Code | Page:
         raise InputError(f"the entry {min(unknown)!r} is unknown")
     if "@" in document["errors"] + document.get("detect", ""):
         raise InputError("its error model refers to another file")
+    is_product = document["family"] == ProductCode.family
     is_page = "tile" in document or "interleave" in document
     tiling = Tiling.parse(document["array"], document["tile"], document["interleave"]) if is_page else None
     errors = ErrorModel.parse(
@@ -107,18 +113,9 @@ def _from_document(document: dict[str, Any]) -> Code | Page:
         max_weight=document.get("max_weight"),
         count=document["count"],
         wrap=document["wrap"],
+        max_cells=limits.PRODUCT_SHAPE_CELLS if is_product else limits.SHAPE_CELLS,
     )
-    detect = ErrorModel.parse(errors.array, document["detect"], wrap=errors.wrap) if "detect" in document else None
-    family = family_class(document["family"])
-    family.require_model(errors)
-    construction = family(errors, document["parameters"])
-    guard = Guard.from_parameters(document["guard"], errors.axes) if "guard" in document else None
-    code: Code | Page
-    if tiling:
-        masks = {parse_sides(size, "a tile"): _mask(mask) for size, mask in document.get("inversion", {}).items()}
-        code = Page(Code(construction, guard, detect=detect), tiling, masks)
-    else:
-        code = Code(construction, guard, _mask(document.get("inversion", 0)), detect)
+    code = _product_code(document, errors, tiling) if is_product else _exact_code(document, errors, tiling)
     for key in ("check_bits", "fingerprint"):
         if document.get(key, getattr(code, key)) != getattr(code, key):
             raise InputError(
@@ -126,3 +123,22 @@ def _from_document(document: dict[str, Any]) -> Code | Page:
                 "If you changed them on purpose, delete the entries check_bits and fingerprint",
             )
     return code
+
+
+def _product_code(document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None) -> ProductCode | ProductPage:
+    if unknown := document.keys() & {"detect", "guard", "inversion"}:
+        raise InputError(f"a product code has no entry {min(unknown)!r}")
+    code = ProductCode(errors, document["parameters"])
+    return ProductPage(code, tiling) if tiling else code
+
+
+def _exact_code(document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None) -> Code | Page:
+    detect = ErrorModel.parse(errors.array, document["detect"], wrap=errors.wrap) if "detect" in document else None
+    family = family_class(document["family"])
+    family.require_model(errors)
+    construction = family(errors, document["parameters"])
+    guard = Guard.from_parameters(document["guard"], errors.axes) if "guard" in document else None
+    if tiling:
+        masks = {parse_sides(size, "a tile"): _mask(mask) for size, mask in document.get("inversion", {}).items()}
+        return Page(Code(construction, guard, detect=detect), tiling, masks)
+    return Code(construction, guard, _mask(document.get("inversion", 0)), detect)

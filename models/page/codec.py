@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..algebra.gf2 import to_words
 from ..code.code import Code
-from ..code.frames import FrameCodec, pack, unpack
+from ..code.frames import FrameCodec, flip_cells, pack, unpack
 from ..errors.lists import NO_CELL, CellRows
 from ..types import Indices, Words
 from .tile import TileCode
@@ -36,7 +36,6 @@ class PageCodec(FrameCodec):
         return syndromes.reshape(len(frames), *self._offsets.shape) ^ self._offsets
 
     def correct_tiles(self, frames: Words) -> NDArray[np.uint8]:
-        """Correct the frames in place and return the status of each tile."""
         syndromes = self.syndromes(frames)
         status = np.zeros(syndromes.shape[:2], np.uint8)
         for tile_code, tiles in self._groups:
@@ -63,5 +62,4 @@ class PageCodec(FrameCodec):
     def _flip(self, frames: Words, tiles: Indices, errors: CellRows) -> None:
         """`errors` has a row for each of `tiles`, frame after frame."""
         rows, columns = np.nonzero(errors != NO_CELL)
-        cells = self._tiling.place(tiles[rows % len(tiles)], errors[rows, columns])
-        np.bitwise_xor.at(frames, (rows // len(tiles), cells >> 6), np.uint64(1) << (cells & 63).astype(np.uint64))
+        flip_cells(frames, rows // len(tiles), self._tiling.place(tiles[rows % len(tiles)], errors[rows, columns]))

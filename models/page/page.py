@@ -8,25 +8,24 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import limits
-from ..code.block_code import BlockCode, as_bits
 from ..code.code import Code
-from ..code.frames import pack
 from ..code.inversion import no_inversion
 from ..errors.bounds import reiger_bound
 from ..errors.lists import NO_CELL, CellRows
 from ..errors.windows import error_count
 from ..exceptions import InputError
 from ..text import format_sides
-from ..types import Bits, Cell, Indices, Words
+from ..types import Cell, Indices, Words
 from .codec import PageCodec
 from .tile import TileCode, require_aligned_blocks, with_pieces
+from .tiled import Tiled
 from .tiling import Tiling
 
 
-class Page(BlockCode):
+class Page(Tiled):
     """A frame made of many codewords. Get one from `design` with `tile` or `interleave`, or from `load`.
 
     It encodes and decodes as a `Code` does. A frame is uncorrectable if any tile is, and only those tiles pass
@@ -40,16 +39,12 @@ class Page(BlockCode):
     [1, 1, 0]
     """
 
+    _tile: Code
+
     def __init__(self, tile: Code, tiling: Tiling, inversions: Mapping[Cell, int] | None = None) -> None:
         """`inversions` has a mask of inverted check cells for some of the tiles' sizes."""
-        self._tile = tile
-        self.tiling = tiling
-        self.array = tiling.array
-        self.family = tile.family
-        self.errors = tile.errors.on(tiling.array)
+        super().__init__(tile, tiling)
         self.detect = tile.detect.on(tiling.array) if tile.detect else None
-        self.tile_count = tiling.count
-        self.proof = f"for one tile, {tile.proof}"
         if tile.errors.wrap or with_pieces(tile.errors) != tile.errors:
             raise InputError(f"a code for {tile.errors} does not correct the clusters that straddle tiles")
         for model in filter(None, (tile.errors, tile.detect)):
@@ -67,9 +62,6 @@ class Page(BlockCode):
         self.check_bits = len(self.check_indices)
         self.data_bits = self.errors.cells - self.check_bits
 
-    def __repr__(self) -> str:
-        return f"<Page {format_sides(self.array)} of {self.tiling.count} tiles, each {self.tile!r}>"
-
     @property
     def tile(self) -> Code:
         return self._tile
@@ -81,11 +73,6 @@ class Page(BlockCode):
     def codec(self) -> PageCodec:
         return PageCodec(self.tile, self.tiling, list(self.groups()), self.check_indices)
 
-    def tile_status(self, frames: ArrayLike) -> NDArray[np.uint8]:
-        """The `Status` of each tile, shaped (..., *grid), for frames shaped (..., *array)."""
-        bits, batch = as_bits(frames, self.array, "frames")
-        return self.codec.correct_tiles(pack(bits)).reshape(*batch, *self.tiling.grid)
-
     def inverted(self) -> Page:
         """A sliver may have no unused syndrome, and is then left as it is."""
         masks = {tile_code.size: tile_code.stuck_inversion() for tile_code in self.tile_codes}
@@ -94,22 +81,11 @@ class Page(BlockCode):
         return Page(self.tile, self.tiling, {size: mask for size, mask in masks.items() if mask})
 
     @property
-    def miscorrection(self) -> float:
-        return self.tile.miscorrection
-
-    @property
     def bounds(self) -> tuple[int, int]:
         """The tiles fail independently, so their numbers of errors multiply and their Reiger bounds add up."""
         outcomes = prod((1 + error_count(tile_code.errors)) ** len(tiles) for tile_code, tiles in self.groups())
         reiger = sum(reiger_bound(tile_code.errors) * len(tiles) for tile_code, tiles in self.groups())
         return (outcomes - 1).bit_length(), reiger
-
-    @property
-    def scope(self) -> str:
-        return f"in each {format_sides(self.tile.array)} tile of {format_sides(self.array)}"
-
-    def find(self, cells: Indices) -> tuple[Indices, Indices]:
-        return self.tiling.find(cells)
 
     def diagnose(self, tiles: Indices, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
         errors = np.full((len(tiles), self.errors.heaviest * self.errors.count), NO_CELL)
@@ -120,36 +96,16 @@ class Page(BlockCode):
         return errors, status
 
     @property
-    def cluster(self) -> str:
-        """The cluster that is corrected wherever it lies in the page."""
-        errors = self.errors
-        steps = self.tiling.interleave
-        if errors.kind == "box" and errors.is_full and errors.count == 1:
-            return f"box:{format_sides([side * step for side, step in zip(errors.size, steps)])}"
-        return str(errors) + (f", with each cell grown to {format_sides(steps)}" if prod(steps) > 1 else "")
-
-    @property
     def definition(self) -> dict[str, Any]:
-        tiling = self.tiling
-        grid = {"array": list(self.array), "tile": list(tiling.tile), "interleave": list(tiling.interleave)}
         masks = {
             format_sides(tile_code.size): hex(tile_code.inversion)
             for tile_code in self.tile_codes
             if tile_code.inversion
         }
-        return {"family": self.family, **grid} | self.tile.definition | grid | ({"inversion": masks} if masks else {})
-
-    def _own_info(self) -> dict[str, Any]:
-        return {
-            "grid": list(self.tiling.grid),
-            "cluster": self.cluster,
-            "tile_check_bits": self.tile.check_bits,
-            "tile_lower_bound": self.tile.lower_bound,
-            "facts": self.tile.construction.facts(),
-        }
+        return super().definition | ({"inversion": masks} if masks else {})
 
     def sparse_rows(self) -> list[Indices]:
-        """TileCode after tile."""
+        """Tile after tile."""
         ones = self.tile.check_bits * self.errors.cells // 2
         limits.require("bytes in the sparse matrix", 8 * ones, limits.MATRIX_BYTES, "Take one tile's with --tile")
         rows: dict[int, list[Indices]] = {}
@@ -159,11 +115,3 @@ class Page(BlockCode):
             cells = [tile_code.cells[(entries[:, k // 8] >> (k % 8)) & 1 == 1] for k in range(tile_code.check_bits)]
             rows |= {tile: [self.tiling.place(tile, row) for row in cells] for tile in tiles}
         return [row for tile in sorted(rows) for row in rows[tile]]
-
-    def matrix(self) -> Bits:
-        remedy = "Write it as a sparse .alist, or take one tile's with --tile"
-        limits.require("bytes in the page's matrix", self.check_bits * self.errors.cells, limits.MATRIX_BYTES, remedy)
-        matrix = np.zeros((self.check_bits, self.errors.cells), np.uint8)
-        for row, cells in zip(matrix, self.sparse_rows()):
-            row[cells] = 1
-        return matrix.reshape(-1, *self.array)

@@ -109,7 +109,7 @@ class StreamBench:
         self._send(phase.sent)
 
         start = moved_at = self.clock
-        patience = 2 * script.latency + 2 * script.clocks_per_frame + 200
+        patience = 2 * script.latency + 2 * script.clocks_per_frame + script.max_stall_clocks + 200
         offered_at = 0
         stalled = False
         stepped = 0
@@ -153,17 +153,18 @@ class StreamBench:
             self.reports.require_all(self.clock)
         self.sink.clear()
         if phase.timed:
-            self._check_timing(offered_at, moves)
+            self._check_timing(phase, offered_at, moves)
 
-    def _check_timing(self, offered_at: int, moves: dict[str, list[int]]) -> None:
+    def _check_timing(self, phase: Phase, offered_at: int, moves: dict[str, list[int]]) -> None:
         script = self.script
         first = moves["m_axis"][0]
-        is_line_rate = script.clocks_per_frame == script.beats_per_frame
+        is_line_rate = script.clocks_per_frame == script.beats_per_frame and not phase.extra_clocks
         # A core below line rate states its worst case.
         is_exact = is_line_rate and not script.latency_is_bound
         latency = first - offered_at
-        if latency > script.latency or (is_exact and latency < script.latency):
-            raise MismatchError(f"clock {first}: the latency is {latency}, expected {script.latency}")
+        stated = script.latency + phase.extra_latency
+        if latency > stated or (is_exact and latency < stated):
+            raise MismatchError(f"clock {first}: the latency is {latency}, expected {stated}")
         clocks = moves[script.frame_side]
         if is_line_rate:
             signal = "s_axis_tready" if script.frame_side == "s_axis" else "m_axis_tvalid"
@@ -175,7 +176,7 @@ class StreamBench:
         if script.latency_is_bound:
             first_due = offered_at + script.latency + ceil(script.clocks_per_frame)
         for frames, clock in enumerate(clocks[script.beats_per_frame - 1 :: script.beats_per_frame]):
-            due = first_due + frames * script.clocks_per_frame
+            due = first_due + phase.extra_clocks + frames * script.clocks_per_frame
             if clock > due:
                 raise MismatchError(f"clock {clock}: frame {frames} has ended, expected by clock {due:.0f}")
 

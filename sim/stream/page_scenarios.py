@@ -94,13 +94,4 @@ def page_script(core: PageCore, seed: int) -> Script:
     for clock in sorted({core.latency // 2 + 1, core.latency - 3, core.latency + core.buffer_beats // 2}):
         phases.append(phase("reset in mid-page", cases.anywhere(1), reset_at=max(1, clock)))
     phases.append(phase("after the reset", cases.anywhere(1), timed=True))
-    return stimuli.script(phases, latency_is_bound=True, tile_deadlines=[] if core.is_encoder else _deadlines(core))
-
-
-def _deadlines(core: PageCore) -> list[int]:
-    """For each tile, the output beat that has its first cell."""
-    page = core.code
-    starts = page.tiling.place(np.arange(page.tile_count), np.zeros(1, np.int64))
-    if core.io == "frame":
-        return [core.beats.find(start)[0] for start in starts]
-    return list(map(int, (starts - np.searchsorted(page.check_indices, starts)) // core.width))
+    return stimuli.script(phases)

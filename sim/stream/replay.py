@@ -55,7 +55,9 @@ def run_frames(folder: PathLike, role: str, frames: ArrayLike, simulator: str = 
     if not len(given):
         raise InputError("there is no frame to simulate", "Give at least one")
     sent = [beat for frame in given for beat in core.input_beats(frame)]
-    patience = 2 * (core.latency + len(given) * ceil(core.clocks_per_frame)) + 100
+    patience = (
+        2 * (core.latency + len(given) * (ceil(core.clocks_per_frame) + code.tile_count * core.max_stall_clocks)) + 100
+    )
     result = replay(Path(folder, f"{cores.name}_{role}.v"), sent, len(given), patience, simulator)
     answers = [result.beats[start : start + len(core.beats)] for start in range(0, len(sent), len(core.beats))]
     joined = np.array([core.beats.join([beat.data for beat in beats]) for beats in answers])

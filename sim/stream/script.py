@@ -21,6 +21,9 @@ class Phase:
     reset_at: int | None = None
     # Hold the stated latency and rate.
     timed: bool = False
+    # What errors beyond the promise may add to that latency, and to the time of all frames together.
+    extra_latency: int = 0
+    extra_clocks: int = 0
 
 
 @dataclass
@@ -34,7 +37,8 @@ class Script:
     seed: int = 0
     # False for a netlist, which keeps no internal signal of its source.
     sees_inside: bool = True
-    # A page's cores state only the most that their latency can be.
+    # Some cores state only the most that their latency can be.
     latency_is_bound: bool = False
+    max_stall_clocks: int = 0
     # For each tile, the output beats of its frame that may come before its report.
     tile_deadlines: list[int] = field(default_factory=list)

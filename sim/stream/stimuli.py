@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...hdl.page.decoder import PageDecoder
 from ...hdl.stream.core import CodewordCore, StreamCore
+from ...models.page.tiled import Tiled
 from ...models.stream import Beat
 from ..cases import Error
 from .script import Phase, Script, Transfer
@@ -46,7 +46,7 @@ class Stimuli:
         phase = Phase(name, list(map(plain, sent)), list(map(plain, wanted)), **manner)
         if isinstance(core, CodewordCore):
             phase.registers = [value for passage in passages for value in core.unit.trace(passage.cells)]
-        if isinstance(core, PageDecoder):
+        if isinstance(core.code, Tiled) and not core.is_encoder:
             phase.tile_statuses = [core.code.tile_status(passage.cells).ravel().tolist() for passage in passages]
         return phase
 
@@ -55,10 +55,23 @@ class Stimuli:
         end = self.rng.integers(max(1, len(beats) - 1))
         return [*beats[:end], beats[end]._replace(last=True)]
 
-    def script(self, phases: list[Phase], **details: Any) -> Script:
+    def script(self, phases: list[Phase]) -> Script:
         core = self.core
         frame_side = "m_axis" if core.is_encoder else "s_axis"
-        return Script(core.latency, len(core.beats), core.clocks_per_frame, frame_side, phases, self.seed, **details)
+        script = Script(core.latency, len(core.beats), core.clocks_per_frame, frame_side, phases, self.seed)
+        script.latency_is_bound = core.latency_is_bound
+        script.max_stall_clocks = core.max_stall_clocks
+        if isinstance(core.code, Tiled) and not core.is_encoder:
+            script.tile_deadlines = _deadlines(core, core.code)
+        return script
+
+
+def _deadlines(core: StreamCore, page: Tiled) -> list[int]:
+    """For each tile, the output beat that has its first cell."""
+    starts = page.tiling.place(np.arange(page.tile_count), np.zeros(1, np.int64))
+    if core.io == "frame":
+        return [core.beats.find(start)[0] for start in starts]
+    return list(map(int, (starts - np.searchsorted(page.check_indices, starts)) // core.width))
 
 
 def unended(beats: list[Beat]) -> list[Beat]:

@@ -1,0 +1,114 @@
+"""RAMs and ROMs with a register right after their slow output."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.lib.memory import Memory
+
+from ..backend.attributes import UNINITIALISED
+from .ecp5_ram import BLOCK_WIDTHS
+from .logic import register
+
+READ_LATENCY = 2
+# From asking for a word until its new value is written.
+UPDATE_LATENCY = READ_LATENCY + 1
+
+# No design uses a word that it reads in the clock that writes it, so synthesis need not add a bypass.
+_ATTRIBUTES = {UNINITIALISED: 1, "no_rw_check": 1}
+
+
+class Write(NamedTuple):
+    enable: Value
+    address: Value
+    data: Value
+
+
+def _lanes(m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any) -> Value:
+    """Each lane fills one block. Left alone, synthesis stacks blocks in depth behind a slow multiplexer."""
+    width = len(write.data)
+    lane = BLOCK_WIDTHS.get((depth - 1).bit_length(), width)
+    outputs = []
+    for low in range(0, width, lane):
+        data = write.data[low : low + lane]
+        ram = Memory(shape=len(data), depth=depth, init=[], attrs=_ATTRIBUTES)
+        m.submodules[name if lane >= width else f"{name}{low // lane}"] = ram
+        writer = ram.write_port()
+        reader = ram.read_port()
+        m.d.comb += [writer.addr.eq(write.address), writer.data.eq(data), writer.en.eq(write.enable)]
+        m.d.comb += [reader.addr.eq(read_at), reader.en.eq(enable)]
+        outputs.append(reader.data)
+    return Cat(outputs)
+
+
+def ram(
+    m: Module, name: str, write: Write, read_at: Value, advance: Any = 1, *, read: Any = None, depth: int = 0
+) -> Value:
+    """The word at `read_at`, `READ_LATENCY` clocks of `advance` later. The RAM starts with unknown contents.
+
+    With `read`, the result changes only for the words that it asks for, so that no unknown one comes out.
+    """
+    unregistered = _lanes(m, name, depth or 1 << len(write.address), write, read_at, advance)
+    word = Signal(len(unregistered), name=f"{name}_word", reset_less=True)
+    takes = advance
+    if read is not None:
+        was_read = Signal(name=f"{name}_was_read")
+        with m.If(advance):
+            m.d.sync += was_read.eq(read)
+        takes = was_read & advance
+    with m.If(takes):
+        m.d.sync += word.eq(unregistered)
+    return word
+
+
+def rom(m: Module, name: str, contents: Iterable[int], width: int, address: Value) -> Value:
+    """The entry at `address`, `READ_LATENCY` clocks later."""
+    m.submodules[name] = memory = Memory(shape=width, depth=1 << len(address), init=list(map(int, contents)))
+    reader = memory.read_port()
+    m.d.comb += reader.addr.eq(address)
+    return register(m, reader.data, f"{name}_entry")
+
+
+def history(m: Module, name: str, value: Value, step: Value, steps: int) -> tuple[Value, Value]:
+    """What `value` was at the last `step`, and so many steps ago."""
+
+    def held(source: Value, suffix: str) -> Value:
+        later = Signal(len(source), name=f"{name}_{suffix}", reset_less=True)
+        with m.If(step):
+            m.d.sync += later.eq(source)
+        return later
+
+    latest = held(value, "latest")
+    depth = steps - READ_LATENCY
+    if depth < 2:
+        oldest = latest
+        for age in range(1, steps):
+            oldest = held(oldest, f"age{age}")
+        return latest, oldest
+    write_at = Signal(range(depth), name=f"{name}_write_at")
+    read_at = Signal(range(depth), init=1, name=f"{name}_read_at")
+    with m.If(step):
+        m.d.sync += [write_at.eq(read_at), read_at.eq(Mux(read_at == depth - 1, 0, read_at + 1))]
+    return latest, held(_lanes(m, f"{name}_ram", depth, Write(step, write_at, latest), read_at, step), "oldest")
+
+
+def updating(m: Module, name: str, valid: Value, address: Value, stored: Value) -> tuple[Value, Signal, Write]:
+    """Read, modify and write a word of a `ram` in every clock, even if the same one comes again.
+
+    `stored` is the RAM's answer for `address`. Returns the word's true value at that time, a signal to drive with its
+    new value, and the RAM's write.
+    """
+    valids = [valid]
+    addresses = [address]
+    for age in range(1, UPDATE_LATENCY + 1):
+        valids.append(register(m, valids[-1], f"{name}_valid{age}", reset=True))
+        addresses.append(register(m, addresses[-1], f"{name}_address{age}"))
+    new = Signal(len(stored), name=f"{name}_new")
+    written = register(m, new, f"{name}_written")
+    repeats = Cat(earlier & (at == address) for earlier, at in zip(valids[1:], addresses[1:]))
+    repeats = register(m, repeats, f"{name}_repeats")
+    # The updates two and three clocks ahead are known a clock earlier than the one just ahead.
+    recent = register(m, Mux(repeats[1], written, register(m, written, f"{name}_before")), f"{name}_recent")
+    is_recent = register(m, repeats[1:].any(), f"{name}_is_recent")
+    is_latest = register(m, repeats[0], f"{name}_is_latest")
+    return Mux(is_latest, written, Mux(is_recent, recent, stored)), new, Write(valids[-1], addresses[-1], written)

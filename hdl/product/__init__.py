@@ -1,0 +1,1 @@
+"""The streaming cores of product codes."""

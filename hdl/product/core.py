@@ -1,0 +1,113 @@
+"""What a product code's encoder and decoder share: the way from the ports to straight words, and back."""
+
+from amaranth.hdl import EnableInserter, Module, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.fifo import SyncFIFO
+
+from ...models.algebra.integers import ceil_div
+from ...models.code.block_code import BlockCode
+from ...models.exceptions import InputError
+from ...models.families.product.code import ProductCode, ProductPage
+from ...models.text import format_sides
+from ..lib.counters import raster_counter
+from ..lib.logic import wire
+from ..stream.core import StreamCore
+from ..stream.intake import Intake
+from .layout import WordLayout
+from .regrouper import Grouping, Regrouper
+from .rotator import RowRotator
+
+# The frames that may have come in whole and not yet left.
+MAX_FRAMES = 4
+
+
+class ProductCore(StreamCore):
+    """`intake -> regrouper -> rotator`, then the core's own work on straight words, then `rotator -> regrouper`.
+
+    The regroupers are left out where a beat is a word. `latency` is an upper bound.
+    """
+
+    latency_is_bound = True
+
+    code: ProductCode | ProductPage
+    _intake: Intake
+
+    def configure(self, code: BlockCode, width: int, io: str) -> bool:
+        if not isinstance(code, ProductCode | ProductPage):
+            raise InputError(
+                f"{type(self).__name__} takes a product code or a page of them, not {code!r}",
+                'Get one from `design` with the family "product"',
+            )
+        self.flags_at_end = isinstance(code, ProductPage)
+        has_keep = super().configure(code, width, io)
+        beats = self.beats
+        self.layout = layout = WordLayout(code.tile, beats, self.max_word(*code.tile.array))
+        self._straightening = RowRotator(layout, -code.tile.skew)
+        self._skewing = RowRotator(layout, code.tile.skew)
+        self._beat_grouping = Grouping(beats.full_cells, beats.edge_cells, beats.counts[beats.split])
+        self._word_grouping = Grouping(layout.word, layout.word)
+        self._is_regrouped = beats.full_cells != layout.word
+        return has_keep
+
+    @staticmethod
+    def max_word(height: int, width: int) -> int:
+        """The word beyond which the core would be no faster."""
+        return width
+
+    @property
+    def title(self) -> str:
+        tiles = f"\nA page of {self.code.tile_count:,} tiles of {format_sides(self.code.tile.array)}."
+        return super().title + tiles * self.flags_at_end
+
+    @property
+    def summary(self) -> str:
+        return f"{self.rate}; latency at most {self.latency:,} clocks"
+
+    @property
+    def entry_latency(self) -> int:
+        """From a row's last beat to its first straight word, at most."""
+        regrouping = (Regrouper.latency + ceil_div(self.beats.full_cells, self.layout.word)) * self._is_regrouped
+        return self._intake.latency + regrouping + self._straightening.latency
+
+    @property
+    def exit_latency(self) -> int:
+        """From the first straight word to the first beat, at most, if the words do not pause."""
+        layout = self.layout
+        regrouping = (Regrouper.latency + ceil_div(self.beats.full_cells, layout.word)) * self._is_regrouped
+        return layout.row_words + self._skewing.latency + regrouping + 1
+
+    def straight_words(self, m: Module) -> tuple[stream.Interface, SyncFIFO]:
+        """The words that come in, and a queue of the frames' framing flags. Nothing may wait for the words' `valid`."""
+        intake = self._intake
+        takes = Signal()
+        m.submodules.intake = EnableInserter(takes)(intake)
+        m.submodules.framings = framings = SyncFIFO(width=1, depth=MAX_FRAMES)
+        first = self._straightening.i
+        if self._is_regrouped:
+            m.submodules.regrouper_in = regrouper = Regrouper(self._beat_grouping, self._word_grouping)
+            wiring.connect(m, regrouper.o, first)
+            first = regrouper.i
+        m.submodules.straightening = self._straightening
+        wiring.connect(m, wiring.flipped(self.i), intake.i)
+        m.d.comb += [
+            takes.eq(first.ready & framings.w_rdy),
+            intake.room.eq(takes),
+            intake.slot_free.eq(1),
+            first.valid.eq(intake.valid & framings.w_rdy),
+            first.payload.eq(intake.data),
+            framings.w_en.eq(intake.valid & intake.ends[0] & first.ready),
+            framings.w_data.eq(intake.framing),
+        ]
+        return self._straightening.o, framings
+
+    def skewed_beats(self, m: Module, advance: Value) -> tuple[stream.Interface, Value, Value, Value]:
+        """The stream that takes the straight words; and, moving on `advance`, a beat's `valid`, cells and `last`."""
+        m.submodules.skewing = self._skewing
+        beats = self._skewing.o
+        if self._is_regrouped:
+            m.submodules.regrouper_out = regrouper = Regrouper(self._word_grouping, self._beat_grouping)
+            wiring.connect(m, beats, regrouper.i)
+            beats = regrouper.o
+        m.d.comb += beats.ready.eq(advance)
+        place = raster_counter(m, "beat", beats.valid & advance, [len(self.beats)], numbered=False)
+        return self._skewing.i, beats.valid, beats.payload, wire(m, beats.valid & place.last, "ends_frame")

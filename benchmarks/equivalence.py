@@ -1,11 +1,8 @@
 """Whether two versions of a generated core can be told apart at their ports, decided by Yosys and its ABC."""
 
 import re
-import tempfile
-from pathlib import Path
 
-from clusterecc.hdl.backend.verilog import NO_CUTS
-from clusterecc.hdl.flow.yowasp import run_tool
+from reachability import can_rise
 
 EQUIVALENT = "equivalent"
 DIFFERENT = "different"
@@ -14,20 +11,6 @@ UNDECIDED = "undecided"
 # The outputs that mean something in every clock. The others do only while one of the first two is set.
 _VALID = ("m_axis_tvalid", "valid_o")
 _ALWAYS = (*_VALID, "s_axis_tready")
-
-_YOSYS = (
-    f"read_verilog -D{NO_CUTS} miter.v; hierarchy -top miter; proc; flatten; opt_clean; memory_collect; memory_map; "
-    "setundef -zero -init -undriven; techmap; opt -fast -nosdff -nodffe; dffunmap; aigmap; opt_clean; "
-    "write_aiger -zinit miter.aig; "
-    # This build's ABC runs only as a pass, which needs some logic to map. Its script does the proof on the side.
-    "design -reset; read_verilog gate.v; techmap; abc -script prove.abc"
-)
-_GATE = "module gate(input a, b, output c); assign c = a & b; endmodule\n"
-# Induction merges the registers that are always equal. Property-directed reachability decides what is left.
-_ABC = (
-    "write_blif gate.blif; read_aiger miter.aig; strash; scorr; write_aiger merged.aig; "
-    "pdr -T 120; write_status status.txt; read_blif gate.blif; strash; map\n"
-)
 
 
 def miter(first: str, second: str, top: str) -> str:
@@ -49,14 +32,4 @@ def miter(first: str, second: str, top: str) -> str:
 
 def compare(first: str, second: str, top: str) -> str:
     """The outcome for all inputs, resets included, and any number of clocks from power-up."""
-    with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        for name, text in (("miter.v", miter(first, second, top)), ("gate.v", _GATE), ("prove.abc", _ABC)):
-            (work / name).write_text(text)
-        run_tool("yosys", ["-q", "-p", _YOSYS], work)
-        header, output = (work / "merged.aig").read_bytes().split(b"\n")[:2]
-        # With no register left, the line after the header is the output, and the literal 0 is "never".
-        if header.split()[3] == b"0" and output == b"0":
-            return EQUIVALENT
-        status = (work / "status.txt").read_text().split()[0]
-        return {"snl_UNSAT": EQUIVALENT, "snl_SAT": DIFFERENT}.get(status, UNDECIDED)
+    return {False: EQUIVALENT, True: DIFFERENT, None: UNDECIDED}[can_rise(miter(first, second, top), "miter")]

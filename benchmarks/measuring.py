@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from clusterecc.hdl.export.core_set import core_verilog
+from clusterecc.hdl.export.core_set import core_source
 from clusterecc.hdl.flow.synthesis import Figures, measure
 
 WORK = Path(__file__).parent.parent / "build" / "bench"
@@ -32,7 +32,7 @@ def synthesized(verilog: str, top: str, bits_per_clock: float) -> Figures:
 def stream_figures(core: Any) -> Figures:
     """The figures of a streaming core, as `generate` would write it."""
     top = f"ecc_{type(core).__name__.lower()}"
-    return synthesized(core_verilog(core, top), top, core.bits_per_clock)
+    return synthesized(core_source(core, top), top, core.bits_per_clock)
 
 
 def figure_cells(figures: Figures) -> list[str]:

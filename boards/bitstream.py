@@ -12,9 +12,9 @@ from amaranth.lib import io
 
 from ..hdl.export.exporter import folder_files
 from ..hdl.export.folder import write_folder
-from ..hdl.export.kinds import STREAM
+from ..hdl.export.kinds import kind_for
 from ..hdl.flow.yowasp import ToolError, require_tool, run_tool, warm_up
-from ..models.code.code import Code
+from ..models.code.block_code import BlockCode
 from ..models.exceptions import InputError
 from ..models.files import PathLike, atomic_output
 from .platforms import find_board
@@ -60,7 +60,7 @@ class _Top(Elaboratable):
         return m
 
 
-def build_bitstream(code: Code, board_name: str, folder: PathLike, width: int) -> Bitstream:
+def build_bitstream(code: BlockCode, board_name: str, folder: PathLike, width: int) -> Bitstream:
     """Write the bitstream and the Verilog that it was built from. Nothing is written unless it meets timing."""
     board = find_board(board_name)
     for tool in ("yosys", board.placer):
@@ -69,7 +69,7 @@ def build_bitstream(code: Code, board_name: str, folder: PathLike, width: int) -
     design = SelfTest(code, _NAME, width, round(platform.default_clk_frequency))
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as temporary:
         work = Path(temporary)
-        manifest, files, _ = folder_files(STREAM, code, _NAME, {"width": design.width})
+        manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width})
         modules = [*manifest.modules, f"{_NAME}_selftest"]
         files[f"{_NAME}_selftest.v"] = selftest_verilog(design)
         for module in modules:

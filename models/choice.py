@@ -8,6 +8,7 @@ from . import limits
 from .algebra.gf2 import word_count
 from .code.code import Code
 from .code.construction import Construction, Request
+from .code.detection import require_provable
 from .code.guard import design_guard
 from .code.guard_search import GuardSearch
 from .errors.bounds import lower_bound
@@ -38,6 +39,8 @@ def choose_code(family: str, request: Request) -> Code:
     # No code meets the bound exactly on so large an array.
     matrix_bytes = 8 * word_count(least + 1) * errors.cells
     limits.require("bytes in the check matrix", matrix_bytes, limits.MATRIX_BYTES, "Cut the array with --tile")
+    if request.detect:
+        require_provable(errors, request.detect)
     families = _candidates(request) if family == "auto" else [family_class(family)]
     if request.detect or request.check_bits or families[0].has_free_columns:
         return _best(families, request) if family == "auto" else _design_in(families[0], request)

@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 @overload
 def design(array: Any, errors: Any, family: str = ..., *, noise: Any, **flags: Any) -> ProductCode | ProductPage: ...
 @overload
-def design(array: Any, errors: Any, family: Literal["product"], **flags: Any) -> ProductCode | ProductPage: ...  # type: ignore[overload-overlap]
+def design(array: Any, errors: Any, family: Literal["product"], **flags: Any) -> ProductCode | ProductPage: ...
 @overload
 def design(
     array: Any, errors: Any, family: str = ..., *, tile: None = ..., interleave: None = ..., **flags: Any

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..hdl.backend.style import Style
 from ..hdl.export.exporter import open_folder
 from ..models.exceptions import InputError
 from ..models.files import PathLike
@@ -55,16 +56,19 @@ def simulate_exhaustively(
         wiring = connect(core)
         most = max_errors or max(1, int(DEFAULT_CLOCKS / wiring.clocks_per_frame))
         trial = (EncoderTrial if core.role == "encoder" else DecoderTrial)(core.code, wiring, most)
-        verdicts.append(check_module(Path(folder), module, netlist, partial(_check, module, trial, seed)))
+        source = Path(folder, module + cores.style.suffix)
+        verdicts.append(check_module(source, netlist, partial(_check, module, trial, seed, cores.style)))
     return verdicts
 
 
-def _check(top: str, trial: Trial, seed: int, sources: Sequence[Path]) -> Verdict:
+def _check(top: str, trial: Trial, seed: int, style: Style, sources: Sequence[Path]) -> Verdict:
     log.info("%s: building with verilator, for %s", top, trial.coverage)
     is_long = trial.frames * trial.wiring.clocks_per_frame > _CLOCKS_WORTH_OPTIMISING
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as work:
         try:
-            pump = Pump(sources, top, trial.wiring.ports, Path(work), optimised=is_long)
+            pump = Pump(
+                sources, top, trial.wiring.ports, Path(work), optimised=is_long, is_reset_low=style.is_active_low
+            )
             clocks = _run(top, pump, trial, seed)
         except (MismatchError, PumpError) as error:
             return Verdict(top, False, str(error))

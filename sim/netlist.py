@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
+from ..hdl.flow.ghdl import as_verilog
 from ..hdl.flow.synthesis import map_to_cells
 from ..hdl.flow.yowasp import ToolError, require_tool, warm_up
 from ..hdl.lib import ecp5_ram
@@ -63,15 +64,17 @@ def cell_models(target: str, used: set[str]) -> str:
     return f"`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{macros}" + "".join(models[cell] for cell in needed)
 
 
-def check_module(folder: Path, top: str, target: str | None, check: Callable[[Sequence[Path]], Verdict]) -> Verdict:
-    """Run `check` on a module's file, or on the files of its netlist."""
-    source = folder / f"{top}.v"
-    if target is None:
+def check_module(
+    source: Path, target: str | None, check: Callable[[Sequence[Path]], Verdict], needs_verilog: bool = True
+) -> Verdict:
+    """Run `check` on a module's file, on GHDL's Verilog for it, or on the files of its netlist."""
+    top = source.stem
+    if target is None and not (needs_verilog and source.suffix == ".vhd"):
         return check([source])
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as work:
         try:
-            sources = netlist_sources(source, top, target, Path(work))
+            sources = netlist_sources(source, top, target, Path(work)) if target else [as_verilog(source, Path(work))]
         except ToolError as error:
             return Verdict(top, False, str(error).replace("core.v", source.name))
         verdict = check(sources)
-    return replace(verdict, message=f"on the {target} netlist, {verdict.message}")
+    return replace(verdict, message=f"on the {target or 'GHDL'} netlist, {verdict.message}")

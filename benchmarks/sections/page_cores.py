@@ -2,7 +2,7 @@
 
 from measuring import CORE_HEADINGS, figure_cells, synthesized, table
 
-from clusterecc.hdl.export.core_set import core_verilog
+from clusterecc.hdl.export.core_set import core_source
 from clusterecc.hdl.export.kinds import PAGE
 from clusterecc.models import design
 
@@ -25,7 +25,7 @@ def report() -> str:
         for role in roles:
             core = cores[role]
             top = f"ecc_{role}"
-            figures = synthesized(core_verilog(core, top), top, core.bits_per_clock)
+            figures = synthesized(core_source(core, top), top, core.bits_per_clock)
             timing = [getattr(core, "engines", "-"), f"{core.buffer_bands:.2f}", "yes" if core.line_rate else "no"]
             rows.append([array, tile, interleave, page.cluster, role, *timing, *figure_cells(figures)])
     headings = ["Page", "Tile", "Interleave", "Cluster", "Core", "Locators", "Buffer, bands", "Line rate"]

@@ -8,9 +8,9 @@ from amaranth.lib.wiring import Out
 
 from ...hdl.backend.verilog import to_verilog
 from ...hdl.export.core_set import banner
-from ...hdl.export.kinds import STREAM
+from ...hdl.export.kinds import kind_for
 from ...hdl.lib.logic import Block, constant_select, wire
-from ...models.code.code import Code
+from ...models.code.block_code import BlockCode
 from ...models.exceptions import InputError
 from .injector import ROUND, Injector, plan_errors
 from .prbs import prbs
@@ -28,21 +28,23 @@ class SelfTest(Block):
     `count` holds bits of the number of corrected frames, the lowest changing a few times a second.
     """
 
-    def __init__(self, code: Code, name: str, width: int, clock_hz: int) -> None:
+    def __init__(self, code: BlockCode, name: str, width: int, clock_hz: int) -> None:
         self.code = code
         self.name = name
         self.clock_hz = clock_hz
         if not code.payload_bytes:
             raise InputError(f"this code has {code.data_bits} data bits, less than a byte", "Choose a larger array")
-        self.cores = STREAM.cores(name, code, {"width": width}).cores
+        self.cores = kind_for(code, "payload").cores(name, code, {"width": width}).cores
         decoder = self.cores["decoder"]
         self.width = decoder.width
         self.beats = decoder.beats
         self.statuses, self.strikes = plan_errors(code, self.beats)
         self.frame_clocks = ceil(decoder.clocks_per_frame)
-        self.patience = 2 * (sum(core.latency for core in self.cores.values()) + self.frame_clocks) + 16
+        self.patience = (
+            2 * (sum(core.latency for core in self.cores.values()) + self.frame_clocks) + decoder.max_stall_clocks + 16
+        )
         # By then a silent decoder has counted as a failure, and a sound one has met every kind of frame.
-        self.first_report = self.patience + 4 * ROUND * self.frame_clocks
+        self.first_report = self.patience + 4 * (ROUND * self.frame_clocks + decoder.max_stall_clocks)
         super().__init__({"tx": Out(1), "passing": Out(1), "failed": Out(1), "count": Out(COUNT_LEDS)})
 
     def _instance(self, m: Module, role: str) -> dict[str, Signal]:

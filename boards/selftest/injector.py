@@ -8,7 +8,7 @@ from amaranth.lib import data, memory
 from amaranth.lib.wiring import In, Out
 
 from ...hdl.lib.logic import Block, gated, wire
-from ...models.code.code import Code
+from ...models.code.block_code import BlockCode
 from ...models.code.frames import Status
 from ...models.errors.lists import NO_CELL
 from ...models.errors.sampling import random_errors
@@ -29,7 +29,7 @@ class Strike(NamedTuple):
     final: bool
 
 
-def plan_errors(code: Code, beats: Beats) -> tuple[list[Status], list[Strike]]:
+def plan_errors(code: BlockCode, beats: Beats) -> tuple[list[Status], list[Strike]]:
     """The status that each frame of a round must get, and the strikes of as many rounds as fit a small ROM.
 
     An uncorrectable error touches only check cells, so every frame's payload must arrive intact.

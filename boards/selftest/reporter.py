@@ -26,7 +26,15 @@ class Reporter(Block):
         self.bit_clocks = bit_clocks
         self.first_pause = first_pause
         self.pause = pause
-        super().__init__({name: In(COUNT_BITS) for name in COUNTS} | {"tx": Out(1, init=1)})
+        super().__init__(
+            {
+                "frames": In(COUNT_BITS),
+                "corrected": In(COUNT_BITS),
+                "uncorrectable": In(COUNT_BITS),
+                "failures": In(COUNT_BITS),
+                "tx": Out(1, init=1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

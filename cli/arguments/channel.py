@@ -4,7 +4,8 @@ import argparse
 
 import numpy as np
 
-from ...models import Code, InputError, Page, limits
+from ...models import InputError, limits
+from ...models.code.block_code import BlockCode
 from ...models.errors.model import ErrorModel
 from ...models.evaluation.channels import Channel
 from ...models.maps.reading import ErrorMaps
@@ -53,7 +54,7 @@ def parse_sweep(args: argparse.Namespace) -> tuple[str, list[float]]:
     return name, [float(f"{value:.4g}") for value in series]
 
 
-def channel_from(args: argparse.Namespace, code: Code | Page, maps: list[ErrorMaps], swept: str | None) -> Channel:
+def channel_from(args: argparse.Namespace, code: BlockCode, maps: list[ErrorMaps], swept: str | None) -> Channel:
     names = ("density", "fill", "ber")
     numbers = {name: parse_number(text, f"--{name}") for name in names if (text := getattr(args, name)) is not None}
     given = {*numbers, swept}

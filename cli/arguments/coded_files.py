@@ -2,7 +2,8 @@
 
 import argparse
 
-from ...models import Code, InputError, Page, load
+from ...models import InputError, load
+from ...models.code.block_code import BlockCode
 from ...models.files import PIPE, refuse_overwriting
 from ..output.printing import summary_stream
 
@@ -14,7 +15,7 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--raw", action="store_true", help="bare frames, with no length or fingerprint")
 
 
-def code_for_files(args: argparse.Namespace) -> Code | Page:
+def code_for_files(args: argparse.Namespace) -> BlockCode:
     if args.code == args.source == PIPE:
         raise InputError("the code and the data cannot both come from standard input", "Name a file for one")
     refuse_overwriting(args.target, args.code)

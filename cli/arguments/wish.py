@@ -3,11 +3,11 @@
 import argparse
 from typing import Any
 
-from ...models import Code, InputError, Page, design
+from ...models import Code, InputError, ProductCode, design
 from ...models.errors.specs import mask_files
 from ...models.families import family_names, family_options
 from ...models.files import PathLike
-from ...models.formats.code_file import single
+from ...models.formats.code_file import AnyCode, single
 
 _MODEL_FLAGS = ("array", "errors", "detect", "max_weight", "count", "wrap")
 _PAGE_FLAGS = ("tile", "interleave")
@@ -75,13 +75,13 @@ def wish_inputs(args: argparse.Namespace) -> list[PathLike]:
     return [*files, wish["parity_check"]] if "parity_check" in wish else files
 
 
-def designed(args: argparse.Namespace) -> Code | Page:
+def designed(args: argparse.Namespace) -> AnyCode:
     if args.array is None or args.errors is None:
         raise InputError("name a code file, or give both --array and --errors")
     return design(**given_wish(args))
 
 
-def designed_single(args: argparse.Namespace) -> Code:
+def designed_single(args: argparse.Namespace) -> Code | ProductCode:
     return single(designed(args))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import Code, InputError, design, limits, load
+from ...models.code.block_code import BlockCode
 from ...models.code.silence import Silence
 from ...models.errors.bounds import lower_bound
 from ...models.errors.model import ErrorModel
@@ -119,7 +120,7 @@ def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
     if args.array is None or args.errors is None:
         raise InputError("name a code file, or give both --array and --errors")
     detect = wish.pop("detect", None)
-    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), **wish)
+    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), max_cells=limits.PRODUCT_SHAPE_CELLS, **wish)
     if detect:
         search["detect"] = ErrorModel.parse(errors.array, detect, wrap=errors.wrap).spec
     if "check_bits" in search and search.get("guard_bits"):
@@ -129,21 +130,25 @@ def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
     return errors, search
 
 
-def _silence(code: Code) -> Record:
+def _silence(code: BlockCode) -> Record:
     """The three shares, and the names of those that are sampled."""
-    shares = dict(zip(_SILENT_COLUMNS, code.silence))
+    shares = dict(zip(_SILENT_COLUMNS, code.tile.silence))
     sampled = " ".join(name for name, part in shares.items() if not part.exact)
-    return {name: part.share for name, part in shares.items()} | {"sampled": sampled, "silent": code.info()["silent"]}
+    return {name: part.share for name, part in shares.items()} | {
+        "sampled": sampled,
+        "silent": code.tile.silence.as_json(),
+    }
 
 
-def _decoder(code: Code, width: int, seeds: range | None) -> Record:
-    from ...hdl import Decoder
-    from ...hdl.export.core_set import core_verilog
+def _decoder(code: BlockCode, width: int, seeds: range | None) -> Record:
+    from ...hdl import Decoder, ProductDecoder
+    from ...hdl.export.core_set import core_source
     from ...hdl.flow.synthesis import measure
     from ...hdl.flow.yowasp import ToolError
 
     try:
-        core = Decoder(code, width, "payload" if code.payload_bytes else "frame")
+        kind: Any = Decoder if isinstance(code, Code) else ProductDecoder
+        core = kind(code, width, "payload" if code.payload_bytes else "frame")
     except InputError as error:
         return {"note": f"no decoder: {error.cause}"}
     figures: Record = {"latency": core.latency, "bits_per_clock": core.bits_per_clock}
@@ -151,7 +156,7 @@ def _decoder(code: Code, width: int, seeds: range | None) -> Record:
     if seeds:
         with tempfile.TemporaryDirectory(prefix="clusterecc-") as folder:
             source = Path(folder, "decoder.v")
-            source.write_text(core_verilog(core, "ecc_decoder"))
+            source.write_text(core_source(core, "ecc_decoder"))
             try:
                 measured = measure(source, "ecc_decoder", seeds=seeds)
             except ToolError as error:
@@ -161,8 +166,10 @@ def _decoder(code: Code, width: int, seeds: range | None) -> Record:
     return figures
 
 
-def _note(code: Code) -> str | None:
+def _note(code: BlockCode) -> str | None:
     """Why `auto` would pass over a code that keeps line rate."""
+    if not isinstance(code, Code):
+        return "it also corrects dense noise, which its check bits are for: see --noise"
     if not code.locator.keeps_line_rate:
         return "it scans every place, so `auto` takes it only with --optimize bits"
     if code.construction.has_free_columns and code.errors.is_in_first_format and not code.detect:

@@ -5,8 +5,9 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-from ...models import Code, InputError, Page, evaluate_faults, load
+from ...models import InputError, evaluate_faults, load
 from ...models.algebra.integers import ceil_div
+from ...models.code.block_code import BlockCode
 from ...models.evaluation.monte_carlo import evaluate
 from ...models.files import refuse_overwriting
 from ...models.maps.error_maps import read_maps
@@ -16,12 +17,7 @@ from ...models.types import Cell
 from ..arguments.channel import add_channel_arguments, channel_from, parse_sweep, weighted_spec
 from ..arguments.maps import READING_FLAGS, add_map_arguments, map_options
 from ..output.curves import plot_curves
-from ..output.evaluation_report import (
-    describe_channel,
-    point_record,
-    print_point,
-    print_sweep,
-)
+from ..output.evaluation_report import describe_channel, point_record, print_point, print_sweep
 from ..output.fault_report import COLUMNS, fault_records, print_faults
 from ..output.map_report import describe_files, print_study, study_record
 from ..output.plotting import require_picture
@@ -95,7 +91,7 @@ def _require_sense(args: argparse.Namespace) -> None:
         refuse_overwriting(args.plot, args.code, *args.maps or (), *masks)
 
 
-def _tabulate_faults(args: argparse.Namespace, code: Code | Page) -> None:
+def _tabulate_faults(args: argparse.Namespace, code: BlockCode) -> None:
     samples = None if args.frames is None else parse_integer(args.frames, "--frames", 1, 10**12)
     table = evaluate_faults(
         code, [weighted_spec(text, "--faults") for text in args.faults], samples=samples, seed=args.seed
@@ -122,7 +118,7 @@ def _study(args: argparse.Namespace, array: Cell | None) -> tuple[list[ErrorMaps
     return list(files.values()), record
 
 
-def _measure(args: argparse.Namespace, code: Code | Page, maps: list[ErrorMaps], census: dict[str, Any] | None) -> None:
+def _measure(args: argparse.Namespace, code: BlockCode, maps: list[ErrorMaps], census: dict[str, Any] | None) -> None:
     swept, values = parse_sweep(args) if args.sweep else (None, [])
     base = channel_from(args, code, maps, swept)
     channels = [replace(base, **{swept: value}) for value in values] if swept else [base]  # type: ignore[arg-type]

@@ -8,7 +8,9 @@ _TARGETS = ("ecp5", "ice40")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     # Optional here, because `--netlist DIR` looks like a target to the parser.
     parser.add_argument("folder", nargs="?", metavar="DIR", help="a folder that `generate` or `controller` wrote")
-    parser.add_argument("--simulator", choices=("verilator", "icarus"), default="verilator")
+    parser.add_argument(
+        "--simulator", choices=("verilator", "icarus", "ghdl"), help="verilator by default, and ghdl for VHDL"
+    )
     parser.add_argument("--seed", default=0, metavar="S", help="seeds the data, errors and stalls (default 0)")
     parser.add_argument("--waves", action="store_true", help="write each module's waveforms into DIR")
     parser.add_argument(
@@ -39,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--target names the target of --netlist", "Give one target, like --netlist ice40")
     if args.max_errors is not None and not args.exhaustive:
         raise InputError("--max-errors is a limit on --exhaustive", "Add that, or drop it")
-    if args.exhaustive and (args.waves or args.simulator != "verilator"):
+    if args.exhaustive and (args.waves or args.simulator not in (None, "verilator")):
         flag = "--waves" if args.waves else f"--simulator {args.simulator}"
         raise InputError("--exhaustive runs compiled Verilator code that keeps no waveforms", f"Drop {flag}")
     seed = parse_integer(args.seed, "--seed", low=0)

@@ -3,32 +3,61 @@ import json
 import sys
 from dataclasses import asdict
 
+from ...models.exceptions import InputError
+from ...models.text import parse_integer
 from ..output.printing import print_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="a folder that `generate` wrote")
-    parser.add_argument("--target", choices=("ecp5", "ice40", "xc7"), default="ecp5", help="xc7 gives area only")
-    parser.add_argument("--seeds", default=3, metavar="N", help="take the median MHz of N placements (default 3)")
+    parser.add_argument("--target", choices=("ecp5", "ice40", "xc7"), help="ecp5 by default; xc7 gives area only")
+    parser.add_argument("--seeds", metavar="N", help="take the median MHz of N placements (default 3)")
+    parser.add_argument("--liberty", metavar="FILE", help="give area and delay in this library of standard cells")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(args: argparse.Namespace) -> int:
-    from ...hdl.flow.synthesis import synthesize
     from ...hdl.flow.yowasp import ToolError
-    from ...models.text import parse_integer
 
     try:
-        figures = synthesize(args.folder, args.target, range(1, 1 + parse_integer(args.seeds, "--seeds", 1, 99)))
+        (_for_fpga if args.liberty is None else _for_cells)(args)
     except ToolError as error:
         print(f"clusterecc synth: {error}", file=sys.stderr)
         return 1
+    return 0
+
+
+def _for_fpga(args: argparse.Namespace) -> None:
+    from ...hdl.flow.synthesis import SEEDS, synthesize
+
+    target = args.target or "ecp5"
+    seeds = SEEDS if args.seeds is None else range(1, 1 + parse_integer(args.seeds, "--seeds", 1, 99))
+    figures = synthesize(args.folder, target, seeds)
     if args.json:
-        print(json.dumps({"target": args.target, "modules": list(map(asdict, figures))}))
-        return 0
+        print(json.dumps({"target": target, "modules": list(map(asdict, figures))}))
+        return
     rows = [["module", "part", "LUTs", "flip-flops", "block RAMs", "MHz", "Gbit/s", ""]]
     for f in figures:
         timing = [f"{f.mhz:.1f}", f"{f.gbit_per_s:.2f}"] if f.mhz else ["-", "-"]
         rows.append([f.module, f.part, f"{f.luts:,}", f"{f.flip_flops:,}", f"{f.block_rams:g}", *timing, f.note])
     print_table(rows)
-    return 0
+
+
+def _for_cells(args: argparse.Namespace) -> None:
+    from ...hdl.flow.liberty import synthesize_cells
+
+    if args.target or args.seeds is not None:
+        raise InputError(
+            f"--{'target' if args.target else 'seeds'} is for an FPGA, and --liberty for cells", "Drop one"
+        )
+    figures = synthesize_cells(args.folder, args.liberty)
+    if args.json:
+        print(json.dumps({"target": "liberty", "liberty": args.liberty, "modules": list(map(asdict, figures))}))
+        return
+    rows = [["module", "area", "delay, ns", "cells", "flip-flops", "RAM bits"]]
+    for f in figures:
+        rows.append(
+            [f.module, f"{f.area:,.1f}", f"{f.delay_ns:.2f}", *(f"{n:,}" for n in (f.cells, f.flip_flops, f.ram_bits))]
+        )
+    print_table(rows)
+    print("The area is in the library's unit, without the RAM bits. The delay is the logic's alone, with no wires.")

@@ -1,4 +1,4 @@
-"""Which names can stand in Verilog."""
+"""Which names can stand in Verilog and in VHDL."""
 
 import re
 
@@ -29,6 +29,21 @@ KEYWORDS = frozenset(
     """.split()  # noqa: SIM905
 )
 
+# Its keywords, and the names from its libraries and our own that the writer uses.
+VHDL_WORDS = frozenset(
+    """
+    abs access after alias all and architecture array assert assume assume_guarantee attribute begin block body buffer
+    bus case component configuration constant context cover default disconnect downto else elsif end entity exit
+    fairness file for force function generate generic group guarded if impure in inertial inherit inout is label
+    library linkage literal loop map mod nand new next nor not null of on open or others out package parameter port
+    postponed procedure process property protected pure range record register reject release rem report restrict
+    restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong subtype then to
+    transport type unaffected units until use variable vmode vprop vunit wait when while with xnor xor
+    address choose ieee index is_x natural positive resize rising_edge rtl shift_left shift_right std std_logic
+    std_logic_vector to_integer unused_bits work
+    """.split()  # noqa: SIM905
+)
+
 _LONGEST = 64
 
 
@@ -42,3 +57,11 @@ def require_identifier(name: object) -> str:
     if name in KEYWORDS:
         raise InputError(f"the name {name!r} is a Verilog keyword, not an identifier", f"Try {name}_ecc")
     return name
+
+
+def require_vhdl_identifier(name: str) -> None:
+    """The name is only ever the start of an identifier, with an underscore after it."""
+    if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name):
+        raise InputError(
+            f"the name {name!r} cannot start a VHDL identifier", "Put single underscores only between letters or digits"
+        )

@@ -24,6 +24,8 @@ class BurstFinder(Block):
 
     latency: int
     luts: int
+    # Only a finder for a limited weight has this input.
+    residues: Any
 
     def __init__(self, code: ComponentCode, lanes: int, inputs: Mapping[str, Any] | None = None) -> None:
         if lanes not in LANES:

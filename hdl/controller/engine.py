@@ -1,226 +1,189 @@
 """The one unit that touches the RAM."""
 
-from collections.abc import Sequence
+from typing import Any
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import enum
+from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.fifo import SyncFIFO
+from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ...models.algebra.gf2 import ones
-from ..lib.logic import Block, gated, register, wire
-from ..word import WordDecoder, WordEncoder
-from .layout import AddressMap
-from .ram import memory_signature
-from .registers import WORD_BITS, WORD_BYTES
+from ..backend.attributes import UNINITIALISED
+from ..lib.counters import raster_counter
+from ..lib.logic import Block, cleared, delay, gated, part_of, wire
+from .loader import Loader
+from .scoreboard import Scoreboard
+from .storer import Storer
+from .tasks import EngineShape
 
-_DECODER_STAGES = 2
-
-
-class Task(enum.Enum, shape=3):  # type: ignore[call-arg]
-    READ = 0
-    WRITE = 1
-    INJECT = 2
-    CLEAR = 3
-    SCRUB = 4
+DECODER_STAGES = 2
 
 
 class TileEngine(Block):
-    """Fills the RAM after reset, then does one task at a time: load a tile, decode it, change it, store it.
+    """`scoreboard -> loader -> decoder -> commit -> encoder -> storer`, with many tasks under way.
 
-    A scrub is such a task too, so no write can fall between its load and its store. Every change is stored at once,
-    so the buffer is never the only copy. Nothing but `CLEAR`, or a write of all its data, stores a codeword over a
-    tile that failed to decode.
+    Tasks commit one in each clock, in order, and only then answer, log or store. Each leaves its tile's data in its
+    slot, for later tasks on that tile that were planned before it was stored. So every task sees all earlier ones,
+    and a scrub or a correction can never undo a write. Only a blind task stores over a tile that failed to decode.
 
-    Ports. A task and its operands must be steady from a clock before `valid` until `done`.
-        valid, task, tile, word (in): a task for a word of a tile.
-        data, strobes (in): what a write stores.
-        done, error, read_data (out): the task's answer, for one clock.
-        scrub, scrub_tile (in): a request to scrub, which goes before a task and holds until `scrubbed` (out).
+    `encoder` and `decoder` are word cores, the decoder with `DECODER_STAGES`.
+
+    Ports:
+        tasks (in), answers (out): streams.
         detect_only (in): every faulty tile counts as uncorrectable.
-        injection (in): the cells that `INJECT` flips.
-        forget (in): empties the buffer.
-        ready (out): the RAM has been filled.
-        corrected, uncorrectable (out): pulses about `current_tile` (out), with the wrong cells in `pattern` (out).
-        memory (out): the RAM.
+        injection (in): the cells that an injection flips.
+        forget (in): the next task loads its tile, unless one under way has it.
+        abandon (in): speculative tasks change and log nothing. Give no other task until `is_idle` (out).
+        scrubbed (out): a scrub has committed.
+        corrected, uncorrectable (out): pulses about `faulty_tile` (out). If `is_decoded` (out), `pattern` (out) has
+            the wrong cells; if not, an earlier task found the tile bad.
+        loads, stores (out), row_valid, row (in): the RAM.
     """
 
-    def __init__(self, layout: AddressMap) -> None:
-        self.layout = layout
-        self.encoder = WordEncoder(layout.code)
-        self.decoder = WordDecoder(layout.code, _DECODER_STAGES)
-        # The clocks that a miss adds to a read, with a memory that answers in one clock.
-        self.miss_clocks = layout.rows + _DECODER_STAGES + 3
-        tile = max(1, layout.tile_index_bits)
+    # From a task to its answer, if its tile is at hand.
+    hit_latency = 3
+
+    def __init__(self, shape: EngineShape, encoder: Any, decoder: Any) -> None:
+        self._shape = shape
+        self._encoder = encoder
+        self._decoder = decoder
+        self.scoreboard = Scoreboard(shape)
+        # If it is loaded, from a RAM that answers in one clock.
+        self.miss_latency = self.hit_latency + 1 + shape.rows + DECODER_STAGES
         super().__init__(
             {
-                "valid": In(1),
-                "task": In(Task),
-                "tile": In(tile),
-                "word": In(layout.word_index_bits),
-                "data": In(WORD_BITS),
-                "strobes": In(WORD_BYTES),
-                "scrub": In(1),
-                "scrub_tile": In(tile),
+                "tasks": In(stream.Signature(shape.task)),
+                "answers": Out(shape.answers),
                 "detect_only": In(1),
-                "injection": In(layout.cells),
+                "injection": In(shape.cells),
                 "forget": In(1),
-                "done": Out(1),
-                "error": Out(1),
-                "read_data": Out(WORD_BITS),
+                "abandon": In(1),
+                "is_idle": Out(1),
                 "scrubbed": Out(1),
-                "ready": Out(1),
                 "corrected": Out(1),
                 "uncorrectable": Out(1),
-                "current_tile": Out(tile),
-                "pattern": Out(layout.cells),
-                "memory": Out(memory_signature(layout)),
+                "faulty_tile": Out(shape.tile_bits),
+                "is_decoded": Out(1),
+                "pattern": Out(shape.cells),
+                "loads": Out(shape.loads),
+                "stores": Out(shape.stores),
+                "row_valid": In(1),
+                "row": In(shape.row_bits),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        layout = self.layout
-        memory = self.memory
-        tile = self.current_tile
-        m.submodules.encoder = encoder = self.encoder
-        m.submodules.decoder = decoder = self.decoder
-
-        # `cells` is the tile as the RAM has it, shifted in and out by rows. `buffer` is its corrected data.
-        cells = Signal(layout.cells, reset_less=True)
-        buffer = Signal(layout.words * WORD_BITS, reset_less=True)
-        is_held = Signal()
-        needs_repair = Signal()
-        task = Signal(Task, init=Task.CLEAR)
-        is_hit = wire(m, is_held & register(m, self.tile == tile, "is_same_tile"), "is_hit")
-        is_whole = self.strobes.all() if layout.words == 1 else Const(0)
-        m.d.comb += [encoder.data_i.eq(buffer), decoder.codeword_i.eq(cells)]
-        m.d.comb += self.read_data.eq(_choose(self.word, _split(buffer, WORD_BITS)))
-        m.d.comb += self.pattern.eq(cells ^ decoder.codeword_o)
-
-        moved = wire(m, memory.valid & memory.ready, "moved")
-        row, all_moved = _row_counter(m, layout.rows, moved, "row")
-        _, all_returned = _row_counter(m, layout.rows, memory.rvalid & ~memory.write, "returned")
-        injected = gated(_choose(row, _split(self.injection, layout.row_bits)), task == Task.INJECT)
-        m.d.comb += memory.address.eq(_row_address(tile, row, layout.rows))
-        m.d.comb += memory.wdata.eq(cells[: layout.row_bits] ^ injected)
-        with m.If(Mux(memory.write, moved, memory.rvalid)):
-            m.d.sync += cells.eq(Cat(cells[layout.row_bits :], memory.rdata))
-        with m.If(all_moved):
-            m.d.sync += [memory.valid.eq(0), memory.write.eq(0)]
-        m.d.sync += decoder.valid_i.eq(all_returned & (task != Task.INJECT))
-
-        is_bad = wire(m, decoder.uncorrectable_o | (decoder.corrected_o & self.detect_only), "is_bad")
-
-        def load() -> None:
-            m.d.sync += [memory.valid.eq(1), is_held.eq(0)]
-            m.next = "load"
-
-        def store() -> None:
-            m.d.sync += [memory.valid.eq(1), memory.write.eq(1)]
-            m.next = "store"
-
-        with m.FSM(init="zero", name="step"):
-            with m.State("idle"):
-                with m.If(self.scrub):
-                    m.d.sync += [tile.eq(self.scrub_tile), task.eq(Task.SCRUB)]
-                    load()
-                with m.Elif(self.valid):
-                    m.d.sync += [tile.eq(self.tile), task.eq(self.task)]
-                    with m.If((self.task == Task.READ) & is_hit):
-                        m.d.comb += self.done.eq(1)
-                    with m.Elif((self.task == Task.WRITE) & (is_hit | is_whole)):
-                        m.next = "merge"
-                    with m.Elif(self.task == Task.CLEAR):
-                        m.next = "zero"
-                    with m.Else():
-                        load()
-
-            with m.State("load"):
-                # An injection stores the cells undecoded, so that it adds to any error that is there already.
-                with m.If(all_returned & (task == Task.INJECT)):
-                    store()
-                with m.Elif(all_returned):
-                    m.next = "decode"
-
-            with m.State("decode"):
-                m.d.sync += [buffer.eq(decoder.data_o), needs_repair.eq(decoder.corrected_o)]
-                with m.If(decoder.valid_o):
-                    m.d.comb += [self.uncorrectable.eq(is_bad), self.corrected.eq(decoder.corrected_o & ~is_bad)]
-                    with m.If(is_bad):
-                        m.next = "refuse"
-                    with m.Elif(task == Task.WRITE):
-                        m.next = "merge"
-                    with m.Else():
-                        m.next = "answer"
-
-            with m.State("refuse"):
-                m.d.comb += [self.done.eq(task != Task.SCRUB), self.error.eq(1), self.scrubbed.eq(task == Task.SCRUB)]
-                m.next = "idle"
-
-            with m.State("answer"):
-                m.d.comb += [self.done.eq(task == Task.READ), self.scrubbed.eq((task == Task.SCRUB) & ~needs_repair)]
-                m.d.sync += is_held.eq(task == Task.READ)
-                with m.If(needs_repair):
-                    m.next = "encode"
-                with m.Else():
-                    m.next = "idle"
-
-            with m.State("merge"):
-                for index, byte in enumerate(_split(buffer, 8)):
-                    word, lane = divmod(index, WORD_BYTES)
-                    with m.If(self.strobes[lane] & (self.word == word)):
-                        m.d.sync += byte.eq(self.data.word_select(lane, 8))
-                m.d.comb += self.done.eq(1)
-                m.d.sync += is_held.eq(1)
-                m.next = "encode"
-
-            with m.State("zero"):
-                m.d.sync += [buffer.eq(0), is_held.eq(0)]
-                m.next = "encode"
-
-            with m.State("encode"):
-                m.d.sync += cells.eq(encoder.codeword_o)
-                store()
-
-            with m.State("store"), m.If(all_moved):
-                m.d.comb += self.done.eq(self.ready & ((task == Task.INJECT) | (task == Task.CLEAR)))
-                m.d.comb += self.scrubbed.eq(task == Task.SCRUB)
-                with m.If(self.ready | (tile == layout.tiles - 1)):
-                    m.d.sync += self.ready.eq(1)
-                    m.next = "idle"
-                with m.Else():
-                    m.d.sync += tile.eq(tile + 1)
-                    m.next = "encode"
-
-        with m.If(self.forget):
-            m.d.sync += is_held.eq(0)
+        shape = self._shape
+        m.submodules.scoreboard = scoreboard = self.scoreboard
+        m.submodules.plans = plans = SyncFIFO(width=shape.plan.size, depth=shape.slots)
+        m.submodules.loader = loader = Loader(shape)
+        m.submodules.decoder = decoder = self._decoder
+        m.submodules.commit = commit = Module()
+        m.submodules.encoder = self._encoder
+        m.submodules.storer = storer = Storer(shape)
+        wiring.connect(m, wiring.flipped(self.tasks), scoreboard.tasks)
+        wiring.connect(m, loader.loads, wiring.flipped(self.loads))
+        wiring.connect(m, storer.stores, wiring.flipped(self.stores))
+        wiring.connect(m, loader.raw_rows, storer.raw_rows)
+        with m.If(scoreboard.is_planned):
+            m.d.sync += loader.is_raw.eq(scoreboard.plan.task.is_injection)
+        m.d.comb += [
+            plans.w_en.eq(scoreboard.is_planned),
+            plans.w_data.eq(scoreboard.plan),
+            loader.wanted.eq(scoreboard.is_planned & scoreboard.plan.loads),
+            loader.tile.eq(scoreboard.plan.task.tile),
+            loader.row_valid.eq(self.row_valid),
+            loader.row.eq(self.row),
+            loader.cells.ready.eq(decoder.enable_i),
+            decoder.valid_i.eq(loader.cells.valid),
+            decoder.codeword_i.eq(loader.cells.payload),
+            storer.injection.eq(self.injection),
+            scoreboard.retired.eq(storer.retired),
+            # A bad tile is loaded anew each time, in case it has been mended.
+            scoreboard.forget.eq(self.forget | self.abandon | self.uncorrectable),
+            self.is_idle.eq(scoreboard.is_idle),
+        ]
+        self._commit(commit, plans, storer.endings)
         return m
 
+    def _commit(self, m: Module, plans: SyncFIFO, endings: stream.Interface) -> None:
+        shape = self._shape
+        decoder = self._decoder
+        answers = self.answers
+        has_plan = Signal()
+        plan = Signal(shape.plan, reset_less=True)
+        task = plan.task
+        takes_decoded = Signal()
+        is_ready = wire(m, has_plan & (~takes_decoded | decoder.valid_o) & (~endings.valid | endings.ready), "is_ready")
+        commits = wire(m, is_ready & (~task.is_answered | answers.ready), "commits")
+        m.d.comb += [
+            plans.r_en.eq(~has_plan | commits),
+            decoder.enable_i.eq(~decoder.valid_o | (commits & takes_decoded)),
+        ]
+        with m.If(plans.r_en):
+            upcoming = shape.plan(plans.r_data)
+            m.d.sync += [has_plan.eq(plans.r_rdy), plan.eq(upcoming)]
+            m.d.sync += takes_decoded.eq(plans.r_rdy & upcoming.loads & ~upcoming.task.is_injection)
 
-def _split(value: Value, bits: int) -> list[Value]:
-    return [value[low : low + bits] for low in range(0, len(value), bits)]
+        found, is_bad, merged = self._merge(m, plan, takes_decoded, commits)
+        is_corrected = wire(m, takes_decoded & decoder.corrected_o & ~self.detect_only, "is_corrected")
+        counts = wire(m, ~(task.is_speculative & self.abandon), "counts")
+        m.d.comb += [
+            answers.valid.eq(is_ready & task.is_answered),
+            answers.payload.is_write.eq(task.stores),
+            answers.payload.error.eq(is_bad),
+            answers.payload.data.eq(part_of(found, task.word, shape.word_bits)),
+            self.scrubbed.eq(commits & task.is_scrub),
+        ]
 
+        buffer = Signal(len(merged), reset_less=True)
+        stores = Signal()
+        ending = endings.payload
+        # A scrub that finds its tile at hand has not seen the cells, so it writes them anew.
+        must_store = task.stores | is_corrected | (task.is_scrub & plan.is_hit)
+        with m.If(~endings.valid | endings.ready):
+            m.d.sync += [endings.valid.eq(commits), stores.eq(commits & must_store & ~is_bad & counts)]
+            m.d.sync += [buffer.eq(merged), ending.tile.eq(task.tile), ending.is_injection.eq(task.is_injection)]
+        m.d.comb += [self._encoder.data_i.eq(buffer), ending.cells.eq(self._encoder.codeword_o)]
+        m.d.comb += ending.stores.eq(stores & ~(has_plan & plan.takes_over))
 
-def _choose(index: Value, options: Sequence[Value]) -> Value:
-    for bit in index:
-        pairs = (options[k : k + 2] for k in range(0, len(options), 2))
-        options = [Mux(bit, pair[1], pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
-    return options[0]
+        received = Module()
+        m.submodules.received = EnableInserter(decoder.enable_i)(received)
+        cells = delay(received, decoder.codeword_i, DECODER_STAGES, "cells")
+        m.d.sync += [
+            self.corrected.eq(commits & counts & is_corrected),
+            self.uncorrectable.eq(commits & counts & is_bad),
+        ]
+        m.d.sync += self.is_decoded.eq(takes_decoded)
+        m.d.comb += self.faulty_tile.eq(ending.tile)
+        m.d.comb += self.pattern.eq(cleared(m, cells ^ decoder.codeword_o, ~takes_decoded, "wrong_cells"))
 
-
-def _row_counter(m: Module, rows: int, step: Value, name: str) -> tuple[Value, Value]:
-    """A count of steps modulo `rows`, and a pulse with the last."""
-    if rows == 1:
-        return Const(0, 0), step
-    count = Signal(range(rows), name=name)
-    is_last = count == rows - 1
-    with m.If(step):
-        m.d.sync += count.eq(count + 1 if rows.bit_count() == 1 else Mux(is_last, 0, count + 1))
-    return count, wire(m, step & is_last, f"{name}_ends")
-
-
-def _row_address(tile: Value, row: Value, rows: int) -> Value:
-    """`tile * rows + row`, without the multiplier that synthesis would spend on it."""
-    if rows.bit_count() == 1:
-        return Cat(row, tile)
-    return sum((tile.shift_left(bit) for bit in ones(rows)), row)
+    def _merge(self, m: Module, plan: data.View, takes_decoded: Value, commits: Value) -> tuple[Value, Value, Value]:
+        """The tile's data as the task finds it, whether it is bad, and the data as the task leaves it."""
+        shape = self._shape
+        decoder = self._decoder
+        task = plan.task
+        bits = shape.words * shape.word_bits
+        m.submodules.results = results = Memory(shape=bits + 1, depth=shape.slots, init=[], attrs={UNINITIALISED: 1})
+        reader = results.read_port(domain="comb")
+        writer = results.write_port()
+        is_refused = decoder.uncorrectable_o | (decoder.corrected_o & self.detect_only)
+        decoded = Cat(decoder.data_o[:bits], is_refused)
+        tile = wire(m, gated(reader.data, plan.is_hit) | gated(decoded, takes_decoded), "tile")
+        lanes = []
+        for index in range(shape.words * shape.lanes):
+            word, lane = divmod(index, shape.lanes)
+            is_written = task.strobes[lane] & (task.word == word)
+            lanes.append(
+                Mux(is_written, task.data.word_select(lane, shape.lane_bits), tile.word_select(index, shape.lane_bits))
+            )
+        merged = wire(m, Cat(lanes), "merged")
+        m.d.comb += [
+            reader.addr.eq(plan.source),
+            writer.addr.eq(raster_counter(m, "slot", commits, [shape.slots]).address),
+            writer.data.eq(Cat(merged, tile[-1])),
+            # No task under way needs what the slot that commits next still holds.
+            writer.en.eq(1),
+        ]
+        return tile[:-1], tile[-1], merged

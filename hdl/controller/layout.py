@@ -11,6 +11,7 @@ from ...models.exceptions import InputError
 from ...models.text import parse_integer
 from ..word.cores import require_word_code
 from .registers import OFFSETS, REGISTER_BYTES, WORD_BITS, WORD_BYTES
+from .tasks import EngineShape
 
 _MAX_BYTES = 1 << 30
 # The register map has room for an error pattern of this many.
@@ -39,10 +40,10 @@ class AddressMap:
         self.words = 1 << self.word_index_bits
         self.tile_bytes = self.words * WORD_BYTES
         self.tiles = parse_integer(tiles, "--tiles", 1, _MAX_BYTES // self.tile_bytes)
-        self.tile_index_bits = ceil_log2(self.tiles)
         self.bytes = self.tiles * self.tile_bytes
         self.depth = self.tiles * self.rows
-        self.row_address_bits = max(1, ceil_log2(self.depth))
+        self.shape = EngineShape(self.tiles, self.rows, self.row_bits, self.words)
+        self.row_address_bits = self.shape.address_bits
         # The top address bit picks the registers.
         self.register_base = max(REGISTER_BYTES, 1 << ceil_log2(self.bytes))
         self.address_bits = self.register_base.bit_length()

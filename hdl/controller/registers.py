@@ -25,6 +25,7 @@ class Field:
     access: Permission
     meaning: str
     reset: int = 0
+    is_counter: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Register:
 
 def _whole(name: str, offset: int, bits: int | None, access: Permission, meaning: str, reset: int = 0) -> Register:
     return Register(name, offset, (Field("", 0, bits, access, meaning, reset),))
+
+
+def _counter(name: str, offset: int, meaning: str) -> Register:
+    return Register(name, offset, (Field("", 0, 16, Permission.READ_WRITE, f"{meaning}; saturates", is_counter=True),))
 
 
 _R = Permission.READ
@@ -65,9 +70,9 @@ REGISTERS = (
         ),
     ),
     _whole("SCRUB_INTERVAL", 0x08, 24, _RW, "Clocks that the scrubber rests after each tile", reset=4096),
-    _whole("SCRUB_PASSES", 0x0C, 16, _RW, "Sweeps of the whole memory; saturates"),
-    _whole("CORRECTED_COUNT", 0x10, 16, _RW, "Corrections; saturates"),
-    _whole("UNCORRECTABLE_COUNT", 0x14, 16, _RW, "Times that a tile was found uncorrectable; saturates"),
+    _counter("SCRUB_PASSES", 0x0C, "Sweeps of the whole memory"),
+    _counter("CORRECTED_COUNT", 0x10, "Corrections"),
+    _counter("UNCORRECTABLE_COUNT", 0x14, "Times that a tile was found uncorrectable"),
     _whole("ERROR_ADDRESS", 0x18, 32, _R, "Byte address of the last faulty tile"),
     Register(
         "ERROR_POSITION",

@@ -1,4 +1,4 @@
-"""Hex vectors and a self-checking Verilog bench for each port protocol, for people without Python."""
+"""Hex vectors and a self-checking bench for each port protocol, for people without Python."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ _TILES_TRIED = 4
 
 
 class Bench(NamedTuple):
-    verilog: str
+    source: str
     # The text of each file that it reads.
     vectors: dict[str, str]
 
@@ -69,8 +69,9 @@ class _Vectors:
         self._units.setdefault(role, {})[side] = {"fields": fields, "bits": sum(widths.values()), "rows": len(rows)}
 
     def bench(self, template: str, timeout: int, **values: Any) -> Bench:
-        verilog = render(template, name=self._cores.name, units=self._units, timeout=timeout, **values)
-        return Bench(verilog, self._files)
+        style = self._cores.style
+        values |= {"name": self._cores.name, "units": self._units, "timeout": timeout, "style": style}
+        return Bench(render(template + style.suffix, **values), self._files)
 
 
 def stream_bench(cores: CoreSet) -> Bench:
@@ -91,7 +92,7 @@ def stream_bench(cores: CoreSet) -> Bench:
         vectors.add(role, "in", *_beat_rows("s_axis", widths, sent))
         vectors.add(role, "out", *_beat_rows("m_axis", widths, wanted))
     slowest = max(core.latency + int(core.clocks_per_frame) + core.max_stall_clocks for core in cores.cores.values())
-    return vectors.bench("stream_tb.v", timeout=4 * _FRAMES * slowest + 100)
+    return vectors.bench("stream_tb", timeout=4 * _FRAMES * slowest + 100)
 
 
 def _beat_rows(prefix: str, widths: dict[str, int], beats: Sequence[Beat]) -> tuple[dict[str, int], list[list[int]]]:
@@ -112,7 +113,7 @@ def word_bench(cores: CoreSet) -> Bench:
         for side, is_input in ("in", True), ("out", False):
             widths = {port.name: len(port.value) for port in cores.cores[role].word_ports if port.is_input == is_input}
             vectors.add(role, side, widths, list(zip(*(values[port] for port in widths))))
-    return vectors.bench("word_tb.v", timeout=4 * _WORDS, is_clocked=cores.cores["decoder"].is_clocked)
+    return vectors.bench("word_tb", timeout=4 * _WORDS, is_clocked=cores.cores["decoder"].is_clocked)
 
 
 class _Access(NamedTuple):
@@ -127,18 +128,20 @@ class _Access(NamedTuple):
 def bus_bench(cores: CoreSet) -> Bench:
     core = cores.cores["controller"]
     layout = core.layout
-    accesses = list(_accesses(layout))
+    accesses = list(_accesses(layout, core.preload))
     vectors = _Vectors(cores)
     vectors.add(
         "controller", "in", {"data": WORD_BITS, "address": layout.address_bits, "write": 1, "fails": 1}, accesses
     )
     # Reset fills every row before the first access is answered.
-    timeout = 2 * layout.tiles * (layout.rows + 2) + 4 * len(accesses) * (core.miss_latency + layout.rows)
-    return vectors.bench("bus_tb.v", timeout, layout=layout, **core.options)
+    timeout = 2 * layout.tiles * (layout.rows + layout.words + 2) + 4 * len(accesses) * (
+        core.miss_latency + layout.rows
+    )
+    return vectors.bench("bus_tb", timeout, layout=layout, **core.options)
 
 
-def _accesses(layout: AddressMap) -> Iterator[_Access]:
-    """In a few tiles: store data, inject an error and read it corrected, then one that must be refused."""
+def _accesses(layout: AddressMap, preload: bytes) -> Iterator[_Access]:
+    """Read the preload's two ends. In a few tiles, read an injected error corrected, then one that is refused."""
     code = layout.code
     rng = np.random.default_rng(0)
 
@@ -157,6 +160,8 @@ def _accesses(layout: AddressMap) -> Iterator[_Access]:
     refused = [error for error, flagged in zip(as_numbers(noise), is_refused) if flagged]
     tiles = np.unique(np.linspace(0, layout.tiles - 1, _TILES_TRIED).astype(int)).tolist()
     yield put("CONTROL", 0)
+    for address in (0, (len(preload) - 1) // WORD_BYTES * WORD_BYTES) if preload else ():
+        yield _Access(int.from_bytes(preload[address : address + WORD_BYTES], "little"), address, is_write=False)
     for number, (tile, cells) in enumerate(zip(tiles, random_errors(code.errors, len(tiles), rng)), 1):
         first = tile * layout.tile_bytes
         words = {first + WORD_BYTES * k: int(rng.integers(1 << WORD_BITS)) for k in range(layout.words)}

@@ -6,7 +6,10 @@ from typing import Any
 
 from ...models.code.block_code import BlockCode
 from ...models.text import format_sides
-from ..backend.verilog import to_verilog
+from ..backend.lowering import lower
+from ..backend.style import DEFAULT_STYLE, Style
+from ..backend.verilog import verilog_text
+from ..backend.vhdl import vhdl_text
 from ..core import Core
 from ..lib import ecp5_ram
 
@@ -20,6 +23,7 @@ class CoreSet:
     name: str
     code: BlockCode
     cores: Mapping[str, Any]
+    style: Style = DEFAULT_STYLE
 
     @property
     def modules(self) -> dict[str, Any]:
@@ -36,16 +40,11 @@ def banner(code: BlockCode, what: str) -> str:
     )
 
 
-def core_verilog(core: Core, module: str, footer: str = "") -> str:
+def core_source(core: Core, module: str, footer: str = "", style: Style = DEFAULT_STYLE) -> str:
+    """The text of a core's file. `footer` ends a Verilog module."""
     glue, ports = core.wrapper()
-    return to_verilog(
-        core,
-        module,
-        ports,
-        glue=glue,
-        probes=core.probes,
-        header=banner(core.code, core.title),
-        clocked=core.is_clocked,
-        footer=footer,
-        models={ecp5_ram.PRIMITIVE: ecp5_ram.simulation_model},
-    )
+    flat = lower(core, module, ports, glue=glue, probes=core.probes, clocked=core.is_clocked, style=style)
+    header = banner(core.code, core.title)
+    if style.is_vhdl:
+        return vhdl_text(flat, header)
+    return verilog_text(flat, header, footer, {ecp5_ram.PRIMITIVE: ecp5_ram.simulation_model})

@@ -18,8 +18,8 @@ Section = Callable[[CoreSet], str]
 
 
 def datasheet(cores: CoreSet, noun: str, sections: Sequence[Section]) -> str:
-    texts = [section(cores) for section in (promise, ports, *sections)]
-    return render("datasheet.md", name=cores.name, noun=noun, modules=cores.modules, sections=texts)
+    texts = list(filter(None, (section(cores) for section in (promise, ports, *sections))))
+    return render("datasheet.md", name=cores.name, noun=noun, modules=cores.modules, sections=texts, style=cores.style)
 
 
 def promise(cores: CoreSet) -> str:
@@ -42,7 +42,7 @@ def ports(cores: CoreSet) -> str:
         found = [own.get(name) for own in by_role.values()]
         rows.append((next(filter(None, found)), [len(port.value) if port else "-" for port in found]))
     is_clocked = all(core.is_clocked for core in cores.cores.values())
-    return render("ports.md", roles=list(by_role), rows=rows, is_clocked=is_clocked)
+    return render("ports.md", roles=list(by_role), rows=rows, is_clocked=is_clocked, style=cores.style)
 
 
 def framing(cores: CoreSet) -> str:
@@ -78,7 +78,15 @@ def stream_timing(cores: CoreSet) -> str:
 
 
 def word_layout(cores: CoreSet) -> str:
-    return render("word_layout.md", code=cores.code, blank=inverted_cells(cores.code.tile))
+    return render(
+        "word_layout.md", code=cores.code, blank=inverted_cells(cores.code.tile), name=cores.name, style=cores.style
+    )
+
+
+def wishbone(cores: CoreSet) -> str:
+    """What the specification asks of a datasheet."""
+    core = cores.cores["controller"]
+    return render("wishbone.md", core=core, style=cores.style) if core.options["bus"] == "wishbone" else ""
 
 
 def memory_map(cores: CoreSet) -> str:

@@ -11,9 +11,11 @@ from ...models.code.code import Code
 from ...models.exceptions import InputError
 from ...models.files import PathLike
 from ...models.formats.code_file import dumps, load
+from ...models.formats.image_file import read_image
 from ...models.text import parse_integer
-from ..backend.names import require_identifier
-from .core_set import DATASHEET_FILE, CoreSet, core_verilog
+from ..backend.names import require_identifier, require_vhdl_identifier
+from ..backend.style import DEFAULT_STYLE, STYLE_OPTIONS, Style
+from .core_set import DATASHEET_FILE, CoreSet, core_source
 from .datasheet import datasheet
 from .folder import CODE_FILE, MANIFEST_FILE, Manifest, read_manifest, write_folder
 from .kinds import CONTROLLER, KINDS, STREAM, WORD, Kind, kind_for
@@ -32,23 +34,54 @@ def generate(
     pipeline: int | None = None,
     no_buffer: bool = False,
     ecp5_outreg: bool = False,
+    reset: str = "sync",
+    reset_active: str = "high",
+    no_initial_values: bool = False,
+    language: str = "verilog",
 ) -> dict[str, str]:
     """Write an encoder and a decoder, as `clusterecc generate` does. Returns a line about each module."""
-    options = given_options(io, width, pipeline, no_buffer, ecp5_outreg)
+    style = Style(reset, reset_active, bool(no_initial_values), language)
+    options = given_options(io, width, pipeline, no_buffer, ecp5_outreg, style)
     _require_code(code)
-    return _export(kind_for(code, io), code, folder, name, options)
+    return _export(kind_for(code, io), code, folder, name, options, style)
 
 
 def generate_controller(
-    code: Code, folder: PathLike, *, tiles: int, name: str = "ecc", bus: str = "axi4-lite", memory: str = "block"
+    code: Code,
+    folder: PathLike,
+    *,
+    tiles: int,
+    name: str = "ecc",
+    bus: str = "axi4-lite",
+    memory: str = "block",
+    bursts: bool = False,
+    preload: bytes | PathLike | None = None,
+    reset: str = "sync",
+    reset_active: str = "high",
+    no_initial_values: bool = False,
+    language: str = "verilog",
 ) -> dict[str, str]:
-    """Write a protected memory, as `clusterecc controller` does. Returns a line about its module."""
+    """Write a protected memory, as `clusterecc controller` does. Returns a line about its module.
+
+    `preload` is the bytes that reset leaves from address 0 on, or a binary file of them.
+    """
+    style = Style(reset, reset_active, bool(no_initial_values), language)
     options = {"tiles": parse_integer(tiles, "--tiles"), "bus": bus, "memory": memory}
-    return _export(CONTROLLER, code, folder, name, options)
+    options |= {"bursts": True} if bursts else {}
+    if preload is not None:
+        options["preload"] = (preload if isinstance(preload, bytes | bytearray) else read_image(preload)).hex()
+    return _export(CONTROLLER, code, folder, name, options, style)
 
 
-def given_options(io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool) -> dict[str, Any]:
+def given_options(
+    io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool, style: Style = DEFAULT_STYLE
+) -> dict[str, Any]:
     """The options of `generate` that were given. It needs no code, so that a command can refuse before it searches."""
+    if ecp5_outreg and (style.is_vhdl or style.no_initial_values):
+        flag = "--language vhdl" if style.is_vhdl else "--no-initial-values"
+        raise InputError(
+            f"--ecp5-outreg comes with a Verilog model that has initial values, so not with {flag}", "Drop one"
+        )
     if io not in ("payload", "frame", "word"):
         raise InputError(f"--io must be payload, frame or word, not {io!r}")
     if no_buffer and ecp5_outreg:
@@ -69,40 +102,49 @@ def _require_code(code: object) -> None:
 
 
 def _require_options(kind: Kind, options: Mapping[str, Any]) -> None:
-    for option in options.keys() - kind.options.keys():
-        owners = " and ".join(other.noun for other in KINDS.values() if option in other.options)
+    for option in options.keys() - kind.defaults.keys():
+        owners = " and ".join(other.noun for other in KINDS.values() if option in other.defaults)
         raise InputError(
             f"--{option.replace('_', '-')} is for {owners}, not for {kind.noun}", "Drop it, or change --io"
         )
 
 
-def _export(kind: Kind, code: BlockCode, folder: PathLike, name: str, options: Mapping[str, Any]) -> dict[str, str]:
-    manifest, files, cores = folder_files(kind, code, name, options)
+def _export(
+    kind: Kind, code: BlockCode, folder: PathLike, name: str, options: Mapping[str, Any], style: Style
+) -> dict[str, str]:
+    manifest, files, cores = folder_files(kind, code, name, options, style)
     write_folder(folder, manifest, files)
     return {module: core.summary for module, core in cores.modules.items()}
 
 
 def folder_files(
-    kind: Kind, code: BlockCode, name: str, options: Mapping[str, Any]
+    kind: Kind, code: BlockCode, name: str, options: Mapping[str, Any], style: Style = DEFAULT_STYLE
 ) -> tuple[Manifest, dict[str, str], CoreSet]:
     """Everything that a folder holds, by file name, and the cores behind it."""
     require_identifier(name)
     _require_code(code)
     _require_options(kind, options)
-    cores = kind.cores(name, code, options)
-    proofs = kind.proofs(cores)
+    if style.is_vhdl:
+        require_vhdl_identifier(name)
+    cores = kind.cores(name, code, options, style)
+    proofs = [] if style.is_vhdl else kind.proofs(cores)
     hooks = {proof.top: proof.hook for proof in proofs}
     files = {CODE_FILE: dumps(code), DATASHEET_FILE: datasheet(cores, kind.noun, kind.sections)}
     for module, core in cores.modules.items():
-        log.info("writing %s.v", module)
-        files[f"{module}.v"] = core_verilog(core, module, hooks.get(module, ""))
+        log.info("writing %s%s", module, style.suffix)
+        files[module + style.suffix] = core_source(core, module, hooks.get(module, ""), style)
     files |= {proof.file: proof.text for proof in proofs}
     files |= {name + ending: writer(cores) for ending, writer in kind.extras.items()}
     bench = kind.bench(cores)
-    files |= {f"{name}_tb.v": bench.verilog, **bench.vectors}
-    files[f"{name}.core"] = render("fusesoc.core", name=name, code=code, modules=cores.modules, vectors=bench.vectors)
+    files |= {f"{name}_tb{style.suffix}": bench.source, **bench.vectors}
+    listed = {"modules": cores.modules, "vectors": bench.vectors}
+    files[f"{name}.core"] = render("fusesoc.core", name=name, code=code, style=style, **listed)
     rates = {module: core.bits_per_clock for module, core in cores.modules.items()}
-    return Manifest(kind.name, name, code.fingerprint, rates, {**kind.options, **options}), files, cores
+    return (
+        Manifest(kind.name, name, code.fingerprint, rates, {**kind.options, **options, **style.options}),
+        files,
+        cores,
+    )
 
 
 def open_folder(folder: PathLike) -> tuple[Kind, CoreSet]:
@@ -112,7 +154,8 @@ def open_folder(folder: PathLike) -> tuple[Kind, CoreSet]:
     if manifest.kind not in KINDS:
         raise InputError(f"{manifest_path} has the unknown kind {manifest.kind}", "Upgrade clusterecc")
     kind = KINDS[manifest.kind]
-    if unknown := manifest.options.keys() - kind.options.keys():
+    options = {option: value for option, value in manifest.options.items() if option not in STYLE_OPTIONS}
+    if unknown := options.keys() - kind.defaults.keys():
         raise InputError(
             f"{manifest_path} is damaged: the option {min(unknown)} is unknown", "Generate the folder again"
         )
@@ -122,4 +165,4 @@ def open_folder(folder: PathLike) -> tuple[Kind, CoreSet]:
             f"{Path(folder, CODE_FILE)} is not the code that the Verilog was generated from",
             "Run `clusterecc generate` again",
         )
-    return kind, kind.cores(manifest.name, code, manifest.options)
+    return kind, kind.cores(manifest.name, code, options, manifest.style)

@@ -10,6 +10,7 @@ from typing import Any
 from ...models.exceptions import InputError
 from ...models.files import PIPE, PathLike, read_text, write_text
 from ..backend.names import require_identifier
+from ..backend.style import STYLE_OPTIONS, Style
 
 CODE_FILE = "code.json"
 MANIFEST_FILE = "manifest.json"
@@ -34,6 +35,10 @@ class Manifest:
     options: dict[str, Any] = field(default_factory=dict)
     files: dict[str, list[str]] = field(default_factory=dict)
 
+    @property
+    def style(self) -> Style:
+        return Style(**{option: value for option, value in self.options.items() if option in STYLE_OPTIONS})
+
 
 def read_manifest(folder: PathLike) -> Manifest:
     path = Path(folder, MANIFEST_FILE)
@@ -41,8 +46,8 @@ def read_manifest(folder: PathLike) -> Manifest:
         raise InputError(f"{folder} holds no {MANIFEST_FILE}", "Name a folder that `clusterecc generate` wrote")
     manifest = _parse_manifest(path)
     for module in manifest.modules:
-        if not Path(folder, f"{module}.v").is_file():
-            raise InputError(f"{Path(folder, module)}.v is missing", _REMEDY)
+        if not (source := Path(folder, module + manifest.style.suffix)).is_file():
+            raise InputError(f"{source} is missing", _REMEDY)
     return manifest
 
 

@@ -6,8 +6,10 @@ from typing import Any
 
 from ...models.code.block_code import BlockCode
 from ...models.code.code import Code
+from ...models.exceptions import InputError
 from ...models.families.product.code import ProductCode
 from ...models.page.page import Page
+from ..backend.style import DEFAULT_STYLE, Style
 from ..controller import ProtectedMemory
 from ..core import Core
 from ..page.decoder import PageDecoder
@@ -23,8 +25,9 @@ from .assertions import Proof
 from .assertions.stream import handshake_proofs, stream_proofs
 from .assertions.word import word_proofs
 from .bench import Bench, bus_bench, stream_bench, word_bench
-from .c_header import c_header
+from .c_codec import codec_header, codec_source
 from .core_set import CoreSet
+from .register_maps import c_header, system_rdl
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,15 @@ class Kind:
     proofs: Callable[[CoreSet], Sequence[Proof]] = lambda _: ()
     # The writer of each further file, by the end of its name.
     extras: Mapping[str, Callable[[CoreSet], str]] = field(default_factory=dict)
+    # Options that a manifest lists only where they are given, so that older releases still open all other folders.
+    later_options: Mapping[str, Any] = field(default_factory=dict)
 
-    def cores(self, name: str, code: BlockCode, options: Mapping[str, Any]) -> CoreSet:
-        return CoreSet(name, code, self.build(code, **{**self.options, **options}))
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {**self.options, **self.later_options}
+
+    def cores(self, name: str, code: BlockCode, options: Mapping[str, Any], style: Style = DEFAULT_STYLE) -> CoreSet:
+        return CoreSet(name, code, self.build(code, **{**self.defaults, **options}), style)
 
 
 def _stream_cores(code: Code, width: int, io: str, no_buffer: bool, ecp5_outreg: bool) -> dict[str, Core]:
@@ -55,6 +64,15 @@ def _stream_cores(code: Code, width: int, io: str, no_buffer: bool, ecp5_outreg:
         return {"encoder": encoder, "locator": Locator(code, width)}
     return {"encoder": encoder, "decoder": Decoder(code, width, io, ecp5_outreg=ecp5_outreg)}
 
+
+def _from_hex(text: Any) -> bytes:
+    try:
+        return bytes.fromhex(text)
+    except (TypeError, ValueError):
+        raise InputError("the manifest's preload is damaged", "Generate the folder again") from None
+
+
+_C_CODEC = {"_codec.h": codec_header, "_codec.c": codec_source}
 
 STREAM = Kind(
     name="stream",
@@ -69,7 +87,11 @@ PAGE = Kind(
     name="page",
     noun="a page's cores",
     options={"width": 32, "io": "payload"},
-    build=lambda page, width, io: {"encoder": PageEncoder(page, width, io), "decoder": PageDecoder(page, width, io)},
+    later_options={"ecp5_outreg": False},
+    build=lambda page, width, io, ecp5_outreg: {
+        "encoder": PageEncoder(page, width, io),
+        "decoder": PageDecoder(page, width, io, ecp5_outreg=ecp5_outreg),
+    },
     sections=(datasheet.framing, datasheet.bit_order, datasheet.check_cells, datasheet.stream_timing),
     bench=stream_bench,
     proofs=handshake_proofs,
@@ -94,15 +116,18 @@ WORD = Kind(
     sections=(datasheet.word_layout, datasheet.check_cells),
     bench=word_bench,
     proofs=word_proofs,
+    extras=_C_CODEC,
 )
 CONTROLLER = Kind(
     name="controller",
     noun="a controller",
     options={"tiles": 1, "bus": "axi4-lite", "memory": "block"},
-    build=lambda code, **options: {"controller": ProtectedMemory(code, **options)},
-    sections=(datasheet.memory_map,),
+    # A manifest holds the preload in hexadecimal.
+    later_options={"bursts": False, "preload": ""},
+    build=lambda code, preload, **options: {"controller": ProtectedMemory(code, preload=_from_hex(preload), **options)},
+    sections=(datasheet.wishbone, datasheet.memory_map),
     bench=bus_bench,
-    extras={"_registers.h": c_header},
+    extras={"_registers.h": c_header, "_registers.rdl": system_rdl, **_C_CODEC},
 )
 
 KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, WORD, CONTROLLER)}

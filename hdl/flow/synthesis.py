@@ -20,6 +20,7 @@ from ..backend.names import require_identifier
 from ..backend.verilog import NO_CUTS
 from ..export.folder import read_manifest
 from ..lib.xor_sharing import LUT_INPUTS
+from .ghdl import as_verilog
 from .yowasp import ToolError, require_tool, run_tool, warm_up
 
 log = logging.getLogger(__name__)
@@ -88,8 +89,11 @@ class Figures:
 
 def synthesize(folder: PathLike, target: str = "ecp5", seeds: Sequence[int] = SEEDS) -> list[Figures]:
     """The figures of each module in a generated folder."""
-    modules = read_manifest(folder).modules
-    return [measure(Path(folder, f"{top}.v"), top, target, seeds, bits) for top, bits in modules.items()]
+    manifest = read_manifest(folder)
+    return [
+        measure(Path(folder, top + manifest.style.suffix), top, target, seeds, bits)
+        for top, bits in manifest.modules.items()
+    ]
 
 
 def measure(
@@ -134,7 +138,7 @@ def measure(
 def map_to_cells(source: Path, top: str, target: str, work: Path, then: str = "") -> dict[str, Any]:
     """Run Yosys, and the commands `then` after it. The netlist is also left in `work` as netlist.json."""
     log.info("%s: synthesizing for %s", top, target)
-    shutil.copy(source, work / "core.v")
+    shutil.copy(as_verilog(source, work), work / "core.v")
     flow = TARGETS[target]
     read = "read_verilog" if flow.lut_inputs == LUT_INPUTS else f"read_verilog -D{NO_CUTS}"
     script = f"{read} core.v; {flow.synth} -top {require_identifier(top)}; write_json netlist.json"
@@ -152,7 +156,7 @@ def _leave_ports_unpinned(module: dict[str, Any]) -> None:
 
     After synthesis the logic is fixed, so all ports but the clock and the reset can simply be dropped.
     """
-    module["ports"] = {name: port for name, port in module["ports"].items() if name in ("clk", "rst")}
+    module["ports"] = {name: port for name, port in module["ports"].items() if name in ("clk", "rst", "rst_n")}
 
 
 def _place(placer: str, part: list[str], seeds: Sequence[int], work: Path) -> list[dict[str, Any]]:

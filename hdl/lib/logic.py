@@ -1,7 +1,7 @@
 """Small pieces of logic that all components share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -13,7 +13,17 @@ from ..backend.attributes import CUT
 _STAGE_FAN_IN = 16
 
 
-class Block(wiring.Component):
+if TYPE_CHECKING:
+    # A base of unknown type would let any attribute pass. The ports come from the plugin in .ci.
+    class _Component:
+        signature: Any
+
+        def __init__(self, signature: Any) -> None: ...
+else:
+    _Component = wiring.Component
+
+
+class Block(_Component):
     """A component that may be built only to read its figures, such as its latency."""
 
     _MustUse__silence = True
@@ -85,6 +95,15 @@ def one_hot_select(options: Iterable[tuple[Any, Any]]) -> Value:
     while len(terms) > 1:
         terms = [terms[k] | terms[k + 1] if k + 1 < len(terms) else terms[k] for k in range(0, len(terms), 2)]
     return terms[0]
+
+
+def part_of(value: Value, index: Value, bits: int) -> Value:
+    """Part `index` of so many bits, by a tree of multiplexers. A shifter would cost far more."""
+    options = [value[low : low + bits] for low in range(0, len(value), bits)]
+    for bit in index:
+        pairs = (options[k : k + 2] for k in range(0, len(options), 2))
+        options = [Mux(bit, pair[1], pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
+    return options[0]
 
 
 def constant_select(flags: Sequence[Any], constants: Sequence[int], width: int) -> Value:

@@ -15,7 +15,7 @@ READ_LATENCY = 2
 UPDATE_LATENCY = READ_LATENCY + 1
 
 # No design uses a word that it reads in the clock that writes it, so synthesis need not add a bypass.
-_ATTRIBUTES = {UNINITIALISED: 1, "no_rw_check": 1}
+BLANK_RAM = {UNINITIALISED: 1, "no_rw_check": 1}
 
 
 class Write(NamedTuple):
@@ -31,7 +31,7 @@ def _lanes(m: Module, name: str, depth: int, write: Write, read_at: Value, enabl
     outputs = []
     for low in range(0, width, lane):
         data = write.data[low : low + lane]
-        ram = Memory(shape=len(data), depth=depth, init=[], attrs=_ATTRIBUTES)
+        ram = Memory(shape=len(data), depth=depth, init=[], attrs=BLANK_RAM)
         m.submodules[name if lane >= width else f"{name}{low // lane}"] = ram
         writer = ram.write_port()
         reader = ram.read_port()

@@ -68,7 +68,8 @@ class PageCore(StreamCore):
         if not isinstance(page, Page):
             raise InputError(
                 f"{type(self).__name__} takes a page, not {page!r}",
-                "Get one from `design` with `tile`; one codeword has Encoder and Decoder",
+                "Get one from `design` with `tile`; one codeword has Encoder and Decoder, "
+                "and a product code ProductEncoder and ProductDecoder",
             )
         has_keep = super().configure(page, width, io)
         self.layout = PageLayout(page.tiling, self.width)
@@ -78,7 +79,15 @@ class PageCore(StreamCore):
         self._gearbox = Gearbox(self.layout) if self.layout.has_gearbox else None
         return has_keep
 
-    def plan(self, engines: int, turnaround: int, solving: int, is_free: NDArray[np.bool_] | None = None) -> None:
+    def plan(
+        self,
+        engines: int,
+        turnaround: int,
+        solving: int,
+        is_free: NDArray[np.bool_] | None = None,
+        *,
+        ecp5_outreg: bool = False,
+    ) -> None:
         """Size the buffers. A result is kept `solving` clocks after its issue; `is_free` words need none.
 
         `_due` becomes, for each beat that starts a word, the clocks from when it was taken until it may leave.
@@ -98,7 +107,7 @@ class PageCore(StreamCore):
             bands = 2 + ceil_div(engines, int(schedule.band_tiles.min()))
             wait = bands * (int(schedule.band_beats.max()) + 2) + queued + solving - turnaround + 2
         self._depth = FETCH_LATENCY + self._mask_latency + gearing
-        self._buffer = FrameBuffer(self.width + 1, wait + self._depth - FrameBuffer.READ_LATENCY)
+        self._buffer = FrameBuffer(self.width + 1, wait + self._depth - FrameBuffer.READ_LATENCY, ecp5_outreg)
         self.buffer_beats = self._buffer.depth
         self._queue_depth = max(3, schedule.most_closing(self.buffer_beats + 2))
         self._banks = schedule.most_bands(self.buffer_beats + 2)

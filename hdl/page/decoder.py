@@ -5,6 +5,7 @@ from math import prod
 from operator import add, or_
 
 from amaranth.hdl import Cat, EnableInserter, Module, Signal, Value
+from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ...models.page.page import Page
@@ -37,7 +38,9 @@ class PageDecoder(PageCore):
 
     role = "decoder"
 
-    def __init__(self, page: Page, width: int, io: str = "payload") -> None:
+    tiles: stream.Interface
+
+    def __init__(self, page: Page, width: int, io: str = "payload", *, ecp5_outreg: bool = False) -> None:
         keep = self.configure(page, width, io)
         self._intake = FrameIntake(self.beats)
         self._diagnosis = diagnosis = TileDiagnosis(page, self._sums, self.schedule)
@@ -46,7 +49,7 @@ class PageDecoder(PageCore):
         self._mask = ErrorMask(diagnosis.report, self.layout.tile_words)
         self._mask_latency = self._mask.latency
         self._packer = Packer(PagePayloadMap(page, self.beats)) if io == "payload" else None
-        self.plan(diagnosis.engines, diagnosis.turnaround, diagnosis.latency)
+        self.plan(diagnosis.engines, diagnosis.turnaround, diagnosis.latency, ecp5_outreg=ecp5_outreg)
 
         # The first payload word waits for the beat that holds the first bit of the second.
         first_beats = self._packer.payload.beat_with(self.width) if self._packer else 0

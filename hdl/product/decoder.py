@@ -1,6 +1,7 @@
 """The streaming decoder of a product code."""
 
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Signal, Value
+from amaranth.lib import stream
 from amaranth.lib.fifo import SyncFIFO
 from amaranth.lib.wiring import In, Out
 
@@ -41,6 +42,8 @@ class ProductDecoder(ProductCore):
     """
 
     role = "decoder"
+
+    tiles: stream.Interface
 
     def __init__(
         self, code: ProductCode | ProductPage, width: int, io: str = "payload", *, ecp5_outreg: bool = False
@@ -88,9 +91,9 @@ class ProductDecoder(ProductCore):
         overhead = engine.clocks(1, 0) - engine.clocks(0, 0)
         return (
             f"The decoder's figures are for the errors of the promise, which take up to {engine.promised_clocks:,} "
-            f"clocks a {unit}. Noise takes longer: {overhead} clocks for each of up to {MAX_PASSES} passes, and one for "
-            f"each row or line visited or each cell found. Up to {self.free_clocks:,} clocks a {unit} cost no rate. "
-            f"Heavier {unit}s hold the input off, and none takes more than {engine.max_clocks:,} clocks."
+            f"clocks a {unit}. Noise takes longer: {overhead} clocks for each of up to {MAX_PASSES} passes, and one "
+            f"for each row or line visited or each cell found. Up to {self.free_clocks:,} clocks a {unit} cost no "
+            f"rate. Heavier {unit}s hold the input off, and none takes over {engine.max_clocks:,} clocks."
         )
 
     @property

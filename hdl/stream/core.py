@@ -69,6 +69,8 @@ class StreamCore(Core):
     # Whether `latency` is only the most that it can be.
     latency_is_bound = False
 
+    i: stream.Interface
+    o: stream.Interface
     latency: int
     clocks_per_frame: float
     buffer_beats: int

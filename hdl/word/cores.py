@@ -12,6 +12,7 @@ from ...models.code.block_code import BlockCode
 from ...models.code.code import Code
 from ...models.code.frames import Status, as_numbers
 from ...models.exceptions import InputError
+from ...models.families.product.code import ProductCode
 from ...models.text import counted, parse_integer
 from ...models.types import Bits
 from ..core import Core, Port, member_ports
@@ -57,13 +58,18 @@ def inverted_cells(code: Code) -> int:
     return sum(1 << int(cell) for k, cell in enumerate(code.check_indices) if (bits >> k) & 1)
 
 
-def require_word_code(code: object) -> None:
+def require_word_code(code: object) -> Code:
     if not isinstance(code, BlockCode):
         raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
+    if code.family == ProductCode.family:
+        raise InputError(
+            "a product code is decoded over many clocks, so it has no word cores", "Use --io payload or frame"
+        )
     if not isinstance(code, Code):
         raise InputError("word cores take a single codeword each clock, and a page is many", "Design the tile alone")
     remedy = "Choose a smaller array, like --array 4xN --data-bits 64, or use the streaming cores"
     limits.require("cells for a word core", code.errors.cells, limits.MATRIX_CELLS, remedy)
+    return code
 
 
 class WordCore(Core):

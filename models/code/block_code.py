@@ -136,7 +136,7 @@ class BlockCode(ABC):
             "reiger_bound": reiger,
             "miscorrection": self.miscorrection,
             "detect": self.detect.spec if self.detect else None,
-            "silent": {name: share._asdict() for name, share in self.tile.silence._asdict().items()},
+            "silent": self.tile.silence.as_json(),
             "fingerprint": self.fingerprint,
             "proof": self.proof,
             **self._own_info(),

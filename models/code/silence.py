@@ -51,6 +51,9 @@ class Silence(NamedTuple):
     def __str__(self) -> str:
         return f"two stray cells {self.two_cells}; two clusters {self.two_clusters}; dense errors {self.dense_text}"
 
+    def as_json(self) -> dict[str, dict[str, object]]:
+        return {name: share._asdict() for name, share in self._asdict().items()}
+
     @property
     def dense_text(self) -> str:
         return chance(self.dense.share) if self.dense.exact else str(self.dense)

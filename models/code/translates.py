@@ -123,7 +123,8 @@ class Translates:
             for low in range(0, len(starts), _COLUMNS_AT_ONCE):
                 some = starts[low : low + _COLUMNS_AT_ONCE]
                 found = self._placed(anchor, space, np.column_stack([order[some], order[some + distance]]))
-                room -= len(found)
+                # In many axes few pairs fit the array, and trying the others takes time too.
+                room -= max(len(found), len(some) // 2 * (self._errors.axes > 3))
                 if room < 0 and len(found):
                     yield Confusions(found.corrected[:1], found.others[:1], found.copies[:1], int(sizes @ sizes) // 4)
                     return

@@ -34,6 +34,8 @@ _MAX_LISTED_BITS = 24
 _BUDGET = 200_000_000
 _PROBES = 48
 _WIDE_TRIES = 6
+# With so many clashes to be expected in a drawn generator, each of those tries would only waste a pass over the length.
+_HOPELESS_CLASHES = 1 << 10
 _DIVISOR_TRIES = 128
 _LONGEST_CYCLE = 1 << 13
 
@@ -194,6 +196,8 @@ def _generator_of(bits: int, requirement: Requirement, seed: int, effort: int, f
     rng = random.Random(f"{seed} {bits}")
     factor = interleaved(factor, lanes)
     if bits > MAX_FAST_BITS:
+        if not requirement.period and requirement.length << (2 * requirement.window) >> bits > _HOPELESS_CLASHES:
+            return None
         free = bits - degree(factor)
         drawn = (multiply(factor, (1 << free) | rng.getrandbits(free) | 1) for _ in range(_WIDE_TRIES * effort))
         return _first_of(drawn, bits, requirement)

@@ -89,8 +89,11 @@ class Table:
                 records.append((index, fields))
                 index = reader.line_num
         except csv.Error:
-            limit = csv.field_size_limit()
-            alone = (csv.reader([line[:limit]], delimiter=separator, skipinitialspace=True) for line in self._lines)
+            if too_long := [n for n, line in enumerate(self._lines, 1) if len(line) > csv.field_size_limit()]:
+                raise InputError(
+                    f"line {too_long[0]} is very long, and the quotes do not pair up", "Mend them"
+                ) from None
+            alone = (csv.reader([line], delimiter=separator, skipinitialspace=True) for line in self._lines)
             records = [(index, next(line, [])) for index, line in enumerate(alone)]
         return [(index, fields) for index, fields in records if "".join(fields).strip("\t,;|\"' ")]
 

@@ -6,8 +6,8 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import Timer, select
 
-from ..runner.harness import MismatchError, run_script
-from . import features
+from ..runner.harness import MismatchError, Reset, run_script
+from . import features, hazards
 from .masters import Access
 from .port_checks import PortRig, port_checks
 from .rams import ExternalRam
@@ -19,7 +19,7 @@ from .traffic import Traffic
 async def _checks(rig: Rig) -> str:
     await features.initialisation(rig)
     timing = await features.timing(rig)
-    await features.check_each(rig, features.ALL)
+    await features.check_each(rig, features.ALL + hazards.ALL)
     traffic = await Traffic(rig).run()
     await rig.clear(0)
     await rig.access([Access(0, 1)])
@@ -28,11 +28,11 @@ async def _checks(rig: Rig) -> str:
 
 
 async def check(dut: Any, script: ControllerScript) -> str:
-    watched = ["current_tile", "ram_cells"] if script.memory == "block" else ["current_tile"]
+    watched = ["held_slots", "slot_tiles", *["ram_cells"] * (script.memory == "block")]
     for signal in watched if script.sees_inside else ():
         if not hasattr(dut, signal):
             raise MismatchError(f"the module has no signal {signal}. Is it the generated file?")
-    dut.rst.value = 1
+    Reset(dut).drive(True)
     # Icarus loses what the masters drive at time 0.
     await Timer(PERIOD_NS, "ns")
     rig = Rig(dut, script) if script.sees_inside else PortRig(dut, script)

@@ -1,6 +1,7 @@
 """One directed check for each feature. Each starts and ends with the scrubber off and the memory clean."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
 
 import cocotb
 from cocotb.triggers import RisingEdge
@@ -10,7 +11,9 @@ from .masters import Access, Wishbone
 from .rig import Rig
 
 _MAX_COUNT = 0xFFFF
-_STREAMED_WORDS = 64
+_STREAMED_WORDS = 128
+# On a shared port, answers come in bunches, so a stretch of them may be a little slower than all.
+_PACE_JITTER = 0.05
 
 
 async def initialisation(rig: Rig) -> None:
@@ -26,16 +29,16 @@ async def initialisation(rig: Rig) -> None:
     await rig.put(CONTROL_SCRUB=0)
     await rig.settle()
     for tile in range(script.tiles):
-        rig.require(rig.ram.tile(tile), script.blank, f"tile {tile} after initialisation")
+        rig.require(rig.ram.tile(tile), rig.codeword(tile), f"tile {tile} after initialisation")
 
 
-async def _filled(rig: Rig) -> int:
+async def filled(rig: Rig) -> int:
     tile = rig.rng.choice((0, rig.script.tiles - 1, rig.rng.randrange(rig.script.tiles)))
     await rig.access([Access(address, rig.rng.getrandbits(32)) for address in rig.addresses(tile)])
     return tile
 
 
-async def _inject(rig: Rig, tile: int, error: int) -> None:
+async def inject(rig: Rig, tile: int, error: int) -> None:
     await rig.put(INJECT_PATTERN=error, INJECT=rig.rng.choice(rig.addresses(tile)))
     await rig.wait(1)
 
@@ -56,8 +59,8 @@ async def corrections(rig: Rig) -> None:
     """Reads and partial writes both correct, log and repair."""
     await rig.put(CORRECTED_COUNT=0)
     for number, error in enumerate(rig.script.correctable[:6], 1):
-        tile = await _filled(rig)
-        await _inject(rig, tile, error)
+        tile = await filled(rig)
+        await inject(rig, tile, error)
         rig.require_stored(tile, error)
         address = rig.rng.choice(rig.addresses(tile))
         await rig.access([Access(address) if number % 2 else Access(address, rig.rng.getrandbits(32), 0b0110)])
@@ -100,10 +103,10 @@ async def _expect_refusals(rig: Rig, tile: int, error: int, **mode: int) -> None
 
 async def bad_tiles(rig: Rig) -> None:
     for error in rig.script.uncorrectable[:1]:
-        tile = await _filled(rig)
+        tile = await filled(rig)
         # Injections add up, and do not correct what is there.
-        await _inject(rig, tile, rig.script.correctable[0])
-        await _inject(rig, tile, rig.script.correctable[0] ^ error)
+        await inject(rig, tile, rig.script.correctable[0])
+        await inject(rig, tile, rig.script.correctable[0] ^ error)
         await _expect_refusals(rig, tile, error)
         await _expect_log(rig, tile, 0)
         await rig.clear(tile)
@@ -112,7 +115,7 @@ async def bad_tiles(rig: Rig) -> None:
 
 
 async def detect_only(rig: Rig) -> None:
-    tile = await _filled(rig)
+    tile = await filled(rig)
     error = rig.script.correctable[-1]
     await rig.settle()
     # The tile is still in the buffer, which writing a register must empty.
@@ -125,10 +128,10 @@ async def detect_only(rig: Rig) -> None:
 
 
 async def saturation(rig: Rig) -> None:
-    tile = await _filled(rig)
+    tile = await filled(rig)
     await rig.put(CORRECTED_COUNT=_MAX_COUNT - 1, UNCORRECTABLE_COUNT=_MAX_COUNT - 1)
     for _ in range(3):
-        await _inject(rig, tile, rig.script.correctable[0])
+        await inject(rig, tile, rig.script.correctable[0])
         await rig.put(CONTROL_DETECT_ONLY=1)
         rig.require(await rig.run(Access(tile * rig.tile_bytes)), [None], "a read in detect-only mode")
         await rig.put(CONTROL_DETECT_ONLY=0)
@@ -141,7 +144,7 @@ async def bus_errors(rig: Rig) -> None:
     base = rig.script.register_base
     size = len(rig.data)
     at = {name: field[0] for name, field in rig.script.fields.items()}
-    tile = await _filled(rig)
+    tile = await filled(rig)
     refused = [Access(base + 0x7C), Access(base + 0x1FC, 1), Access(at["ERROR_ADDRESS"], 1)]
     refused += [Access(at["CONTROL_SCRUB"], 0xF, 0b0001), Access(at["CLEAR"], tile * rig.tile_bytes, 0b0111)]
     refused += [Access(at["CLEAR"], size), Access(at["INJECT"], 1 << 31)]
@@ -178,10 +181,12 @@ async def scrubbing(rig: Rig) -> None:
         await rig.put(SCRUB_INTERVAL=interval)
         await rig.settle()
         moves = []
-        last = int(rig.dut.current_tile.value)
-        for clock in range(3 * (interval + rig.task_clocks)):
+        was_busy = True
+        for clock in range(4 * (interval + rig.task_clocks)):
             await RisingEdge(rig.dut.clk)
-            moves += [clock] * (last != (last := int(rig.dut.current_tile.value)))
+            is_busy = bool(rig.tiles_in_engine())
+            moves += [clock] * (is_busy and not was_busy)
+            was_busy = is_busy
         keeps_pace = len(moves) > 1 and interval < moves[1] - moves[0] <= interval + rig.task_clocks
         rig.require(keeps_pace, True, f"'scrubs at clocks {moves} keep the interval {interval}'")
     await rig.put(CONTROL_SCRUB=0)
@@ -207,13 +212,31 @@ async def timing(rig: Rig) -> str:
         latencies.append(await watcher)
         rig.require(latencies[-1], wanted, f"the latency of a {what}")
 
-    addresses = [4 * word % len(rig.data) for word in range(_STREAMED_WORDS)]
+    async def pace(flag: Any, accesses: int) -> float:
+        """From answer to answer, once the pipeline has filled."""
+        clocks: list[int] = []
+        while len(clocks) < accesses:
+            await RisingEdge(rig.dut.clk)
+            clocks += [rig.clock] * int(flag.value)
+        start = (accesses - 1) // 2 // rig.script.words * rig.script.words
+        end = (accesses - 1) // rig.script.words * rig.script.words
+        return (clocks[end] - clocks[start]) / (end - start) if end > start else 0.0
+
+    addresses = range(0, min(len(rig.data), 4 * _STREAMED_WORDS), 4)
     paces = []
-    for data in (None, 0x600DF00D):
+    for verb, data, flag, stated in (
+        ("read", None, rig.master.answering, rig.script.clocks_per_read),
+        ("write", 0x600DF00D, rig.master.acknowledging, rig.script.clocks_per_write),
+    ):
         await rig.put(CONTROL_SCRUB=0)
-        start = rig.clock
+        await rig.wait(1)
+        timer = cocotb.start_soon(pace(flag, len(addresses)))
         await rig.access([Access(address, data) for address in addresses])
-        paces.append((rig.clock - start) / len(addresses))
+        paces.append(await timer)
+        if stated and paces[-1] > stated * (1 + _PACE_JITTER):
+            raise MismatchError(
+                f"clock {rig.clock}: a word takes {paces[-1]:.2f} clocks to {verb}, expected {stated:g}"
+            )
     return (
         f"read latency {latencies[1]} clocks from the buffer and {latencies[0]} from the RAM; "
         f"consecutive words take {paces[0]:.1f} clocks to read and {paces[1]:.1f} to write"

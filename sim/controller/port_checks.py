@@ -1,6 +1,6 @@
 """The checks of a controller's netlist. Its RAM is out of sight, so errors come through the INJECT register."""
 
-from . import features
+from . import features, hazards
 from .masters import Access
 from .rams import ExternalRam
 from .rig import Rig
@@ -67,7 +67,7 @@ async def port_checks(rig: PortRig) -> str:
     tiles = sorted({0, count - 1, *rig.rng.sample(range(count), min(count, _MAX_TILES))})
     await _initialisation(rig, tiles)
     timing = await features.timing(rig)
-    await features.check_each(rig, features.SEEN_AT_THE_PORTS)
+    await features.check_each(rig, features.SEEN_AT_THE_PORTS + hazards.ALL)
     traffic = await _traffic(rig, tiles)
     await _initialisation(rig, tiles)
     return f"{traffic}; {timing}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from cocotb.triggers import RisingEdge
 
-from ..runner.harness import MismatchError, read
+from ..runner.harness import MismatchError, Reset, read
 from .script import ControllerScript
 
 
@@ -59,6 +59,7 @@ class ExternalRam(InternalRam):
         rng = self.rng
         edge = RisingEdge(self.dut.clk)
         answers: deque[tuple[int, int]] = deque()
+        reset = Reset(dut)
         clock = 0
         is_ready = False
         stalled = None
@@ -69,7 +70,7 @@ class ExternalRam(InternalRam):
             dut.mem_rdata.value = answers.popleft()[1] if is_due else rng.getrandbits(self.script.row_bits)
             await edge
             clock += 1
-            if dut.rst.value != 0:
+            if reset.may_be_asserted:
                 answers.clear()
                 stalled = None
                 continue

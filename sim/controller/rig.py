@@ -8,7 +8,7 @@ from typing import Any
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import FallingEdge, SimTimeoutError, Timer, with_timeout
 
-from ..runner.harness import MismatchError
+from ..runner.harness import MismatchError, Reset, read
 from .masters import Access, AxiLite, Wishbone
 from .rams import ExternalRam, InternalRam
 from .script import ControllerScript
@@ -30,7 +30,7 @@ class Rig:
         self.data = bytearray(script.tiles * self.tile_bytes)
         self.bad: dict[int, int] = {}
         # Generous bounds on one task of the engine, and on a task for every tile.
-        self.task_clocks = 8 * script.rows + 40
+        self.task_clocks = 8 * script.rows + 2 * script.words + 40
         self.sweep_clocks = script.tiles * self.task_clocks
 
     @property
@@ -64,10 +64,14 @@ class Rig:
     async def reset(self) -> None:
         """A single clock of reset must be enough."""
         await FallingEdge(self.dut.clk)
-        self.dut.rst.value = 1
+        port = Reset(self.dut)
+        if self.script.is_reset_async:
+            await port.strike(self.clock, self.dut.ready, self.master.answering)
+        else:
+            port.drive(True)
         await FallingEdge(self.dut.clk)
-        self.dut.rst.value = 0
-        self.data[:] = bytes(len(self.data))
+        port.drive(False)
+        self.data[:] = self.script.preload.ljust(len(self.data), b"\0")
         self.bad = {}
 
     async def run(self, *accesses: Access) -> list[int | None]:
@@ -79,7 +83,7 @@ class Rig:
         return answers
 
     async def access(self, accesses: Sequence[Access]) -> None:
-        """Accesses to different words of the memory, in any order."""
+        """Reads keep their order and so do writes, so no word may be both read and written."""
         for (address, data, strobes), answer in zip(accesses, await self.run(*accesses)):
             tile = address // self.tile_bytes
             if data is not None and strobes == 0b1111 and self.script.words == 1:
@@ -91,6 +95,14 @@ class Rig:
                 for lane, byte in enumerate(data.to_bytes(4, "little")):
                     if (strobes >> lane) & 1:
                         self.data[address + lane] = byte
+
+    def tiles_in_engine(self) -> list[int]:
+        """Those of the tasks under way, and the one that the engine remembers."""
+        slots = len(self.dut.held_slots)
+        bits = len(self.dut.slot_tiles) // slots
+        held = read(self.dut.held_slots, self.clock)
+        tiles = str(self.dut.slot_tiles.value)[::-1]
+        return [int(tiles[k * bits : (k + 1) * bits][::-1], 2) for k in range(slots) if (held >> k) & 1]
 
     def addresses(self, tile: int) -> range:
         return range(tile * self.tile_bytes, (tile + 1) * self.tile_bytes, 4)

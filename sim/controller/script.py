@@ -16,6 +16,10 @@ class ControllerScript:
     register_base: int
     hit_latency: int
     miss_latency: int
+    # Zero where the bus, not the memory, sets the pace.
+    clocks_per_read: float
+    clocks_per_write: float
+    preload: bytes
     # For each field of the register map: its address, its lowest bit, its width and its value after reset.
     fields: dict[str, tuple[int, int, int, int]]
     # The model's codeword for zero, what each data bit adds to it, and the rows of its parity-check matrix.
@@ -30,6 +34,8 @@ class ControllerScript:
     can_straddle: bool
     # False for a netlist, which keeps no internal signal of its source.
     sees_inside: bool = True
+    # Whether reset acts between clock edges.
+    is_reset_async: bool = False
 
     @property
     def cells(self) -> int:

@@ -28,9 +28,6 @@ class Traffic:
             tile < self.script.tiles and tile not in self.rig.bad and self.script.is_codeword(self.rig.ram.tile(tile))
         )
 
-    def _is_in_engine(self, tile: int) -> bool:
-        return bool(self.rig.dut.current_tile.value == tile)
-
     async def _strike(self) -> None:
         """Only clean tiles are struck, since two clusters are more than the code promises to correct."""
         script = self.script
@@ -38,13 +35,13 @@ class Traffic:
         while self.is_running:
             self.rig.master.hesitate(rng, 0.15)
             await self.rig.wait(rng.randrange(12))
-            tile = rng.choice((rng.choice(self.tiles), int(self.rig.dut.current_tile.value)))
+            tile = rng.choice((rng.choice(self.tiles), *self.rig.tiles_in_engine()[-2:]))
             error = rng.choice(script.correctable) << (
                 script.can_straddle * rng.randrange(script.rows) * script.row_bits
             )
             hit = range(tile, tile + 1 + (error >> script.cells > 0))
             # A load or a store that is under way takes only a part of the strike.
-            if all(map(self._is_clean, hit)) and (script.can_be_cut or not self._is_in_engine(tile)):
+            if all(map(self._is_clean, hit)) and (script.can_be_cut or tile not in self.rig.tiles_in_engine()):
                 self.rig.ram.strike(tile, error)
                 self.struck.update(hit)
                 self.strikes += 1
@@ -57,7 +54,7 @@ class Traffic:
         await rig.wait(0)
         # Later than the other strikes, so that one in this very clock has reached the RAM.
         await Timer(1, "ns")
-        if self.script.uncorrectable and self._is_clean(tile) and not self._is_in_engine(tile):
+        if self.script.uncorrectable and self._is_clean(tile) and tile not in self.rig.tiles_in_engine():
             error = self.rng.choice(self.script.uncorrectable)
             rig.bad[tile] = rig.ram.tile(tile) ^ error
             rig.ram.strike(tile, error)
@@ -66,10 +63,17 @@ class Traffic:
     def _batch(self, most: int) -> list[Access]:
         rng = self.rng
         words = [address for tile in {*rng.choices(self.tiles, k=3)} for address in self.rig.addresses(tile)]
-        addresses = rng.sample(words, rng.randint(1, min(most, len(words), 6)))
+        if rng.random() < 0.3:
+            first = rng.choice(words)
+            addresses = list(range(first, len(self.rig.data), 4))[: rng.randint(1, min(most, 10))]
+            is_written = dict.fromkeys(addresses, rng.random() < 0.5)
+        else:
+            # Some words come twice, so that tasks meet earlier ones on their tile.
+            addresses = rng.choices(words, k=rng.randint(1, min(most, 10)))
+            is_written = {address: rng.random() < 0.5 for address in addresses}
         return [
             Access(address, rng.getrandbits(32), rng.choice((0b1111, rng.choice(self.rig.master.strobes))))
-            if rng.random() < 0.5
+            if is_written[address]
             else Access(address)
             for address in (sorted(addresses) if rng.random() < 0.5 else addresses)
         ]

@@ -1,7 +1,7 @@
 // Pumps records from standard input through a core at full rate, and writes what comes out to standard output.
 //
 // A record is the ports' values in the order of INPUTS or OUTPUTS, each as Verilator stores it. An output record
-// ends with the clock. ports.h defines these two lists and the handshake: STREAM, PIPELINE or neither.
+// ends with the clock. ports.h defines these two lists, RESET, and the handshake: STREAM, PIPELINE or neither.
 // The arguments are the number of output records to wait for, and how many clocks may pass with nothing moving.
 #include <cstdint>
 #include <cstdio>
@@ -33,12 +33,12 @@ static void pump(Vcore& core, uint64_t due, uint64_t patience) {
     core.enable_i = 1;
 #endif
     offered = 0;
-    core.rst = 1;
+    RESET(1);
     for (int level : {0, 1}) {
         core.clk = level;
         core.eval();
     }
-    core.rst = 0;
+    RESET(0);
     offered = offer(core);
     for (uint64_t clock = 1, moved_at = 0; due && clock - moved_at <= patience; clock++) {
         core.clk = 0;

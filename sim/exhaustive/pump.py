@@ -53,14 +53,24 @@ def _build_step(command: list[str], work: Path) -> None:
 
 
 class Pump:
-    def __init__(self, sources: Sequence[Path], top: str, ports: Ports, work: Path, *, optimised: bool) -> None:
+    def __init__(
+        self,
+        sources: Sequence[Path],
+        top: str,
+        ports: Ports,
+        work: Path,
+        *,
+        optimised: bool,
+        is_reset_low: bool = False,
+    ) -> None:
         """Build in the folder `work`. Optimising takes some seconds, and makes the program several times as fast."""
         self.ports = ports
         self._program = work / "obj_dir" / "Vcore"
         # Copies keep the user's paths, with any spaces or quotes, out of makefiles.
         copies = [Path(shutil.copy(source, work)).name for source in sources if source.suffix == ".v"]
         (work / "pump.cpp").write_text(files(__package__).joinpath("pump.cpp").read_text())
-        lines = [f"#define {ports.handshake}"]
+        reset = "core.rst_n = !(level)" if is_reset_low else "core.rst = (level)"
+        lines = [f"#define {ports.handshake}", f"#define RESET(level) {reset}"]
         for side, widths in (("INPUTS", ports.inputs), ("OUTPUTS", ports.outputs)):
             lines.append(f"#define {side}(EACH) " + " ".join(f"EACH({port})" for port in widths))
             for port, bits in widths.items():

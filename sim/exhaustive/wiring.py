@@ -136,6 +136,7 @@ class StreamWiring(Wiring):
     def _reports(self, errors: CellRows) -> Bits:
         """The corner of each error's bounding box, and its pattern there."""
         model = self.code.errors
+        assert isinstance(self.core, Locator)
         report = self.core.report
         # A row's padding may repeat its first cell.
         cells = np.unravel_index(np.where(errors == NO_CELL, errors[:, :1], errors), model.array)

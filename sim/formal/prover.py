@@ -13,6 +13,7 @@ from pathlib import Path
 from ...hdl.backend.verilog import NO_CUTS
 from ...hdl.export.assertions import SWITCH, Proof, Property
 from ...hdl.export.exporter import open_folder
+from ...hdl.flow.ghdl import as_verilog
 from ...hdl.flow.yowasp import ToolError, require_tool, run_tool, warm_up
 from ...models.exceptions import InputError
 from ...models.files import PathLike
@@ -45,9 +46,22 @@ def prove(folder: PathLike) -> list[Result]:
         for proof in proofs:
             (work / proof.file).write_text(proof.text)
             for module in proof.modules:
-                shutil.copy(Path(folder, f"{module}.v"), work)
+                _stage(Path(folder, module + cores.style.suffix), proof, work)
         jobs = [pool.submit(_prove, proof, prop, work) for proof in proofs for prop in proof.properties]
         return [job.result() for job in jobs]
+
+
+def _stage(source: Path, proof: Proof, work: Path) -> None:
+    """GHDL keeps the names of the signals, so its Verilog can include the same assertions."""
+    if source.suffix == ".v":
+        shutil.copy(source, work)
+        return
+    try:
+        translated = as_verilog(source, work)
+    except ToolError as error:
+        raise InputError(f"{source} does not compile: {error}", "Generate the folder again") from None
+    if proof.is_included:
+        translated.write_text(translated.read_text().replace("endmodule", f"{proof.hook}endmodule", 1))
 
 
 def _prove(proof: Proof, prop: Property, work: Path) -> Result:
@@ -60,6 +74,8 @@ def _prove(proof: Proof, prop: Property, work: Path) -> Result:
         f"read_verilog -formal -noautowire -D{SWITCH} -D{NO_CUTS} -D{prop.macro} {' '.join(files)}; "
         f"hierarchy -top {proof.top}; "
         "delete t:$meminit* t:$memwr* t:$memrd* t:*_dp16kd; proc; flatten; delete t:$scopeinfo; "
+        # An asynchronous reset is taken to come with a clock edge.
+        "techmap -map +/adff2dff.v; proc; "
         "select -assert-min 1 t:$check; chformal -lower; delete -output o:*; opt_clean; "
     )
     try:

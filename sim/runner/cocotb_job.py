@@ -14,6 +14,7 @@ def run(bench: str, top: str, sources: list[str], simulator: str, waves: bool) -
     here = Path.cwd()
     # Only the generated files are held to lint's standard, not a vendor's cell models or a netlist.
     arguments = ["-Wno-fatal", "-Wno-lint"] if simulator == "verilator" else []
+    standard = ["--std=08"] if simulator == "ghdl" else []
     # A control file names the signals that the bench needs. Verilator is then free to optimise all others away.
     controls = [source for source in sources if source.endswith(".vlt")]
     if controls and simulator == "verilator":
@@ -22,12 +23,12 @@ def run(bench: str, top: str, sources: list[str], simulator: str, waves: bool) -
         sources=[here / source for source in sources if source not in controls],
         hdl_toplevel=top,
         build_dir=here,
-        build_args=arguments,
+        build_args=arguments + standard,
         timescale=("1ns", "1ps"),
         waves=waves,
     )
     progress("running")
-    runner.test(test_module=bench, hdl_toplevel=top, build_dir=here, test_dir=here, waves=waves)
+    runner.test(test_module=bench, hdl_toplevel=top, build_dir=here, test_dir=here, test_args=standard, waves=waves)
 
 
 if __name__ == "__main__":

@@ -33,6 +33,31 @@ def expect(signal: Any, wanted: int, clock: int, context: str = "") -> None:
         raise MismatchError(f"clock {clock}: {signal._name} is {got:#x}, expected {wanted:#x}{context}")
 
 
+class Reset:
+    """A module's reset port, of either polarity."""
+
+    def __init__(self, dut: Any) -> None:
+        self.is_active_high = not hasattr(dut, "rst_n")
+        self.port = dut.rst if self.is_active_high else dut.rst_n
+
+    def drive(self, is_asserted: bool) -> None:
+        self.port.value = int(is_asserted == self.is_active_high)
+
+    @property
+    def may_be_asserted(self) -> bool:
+        return bool(self.port.value != int(not self.is_active_high))
+
+    async def strike(self, clock: int, *flags: Any) -> None:
+        """From a falling edge, assert an asynchronous reset. The flags must fall before the next rising one."""
+        from cocotb.triggers import Timer
+
+        await Timer(1, "ns")
+        self.drive(True)
+        await Timer(1, "ns")
+        for flag in flags:
+            expect(flag, 0, clock, " at once, in an asynchronous reset")
+
+
 async def run_script(bench: Callable[[Any], Awaitable[str]]) -> None:
     """Run `bench` on the runner's script. It returns a summary, or raises `MismatchError`."""
     # The runner wrote this file a moment ago, in a private folder.

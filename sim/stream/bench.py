@@ -12,7 +12,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, RisingEdge
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from ..runner.harness import MismatchError, expect, progress, read, run_script
+from ..runner.harness import MismatchError, Reset, expect, progress, read, run_script
 from .script import Phase, Script, Transfer
 from .tile_reports import TileReports
 
@@ -27,6 +27,7 @@ class StreamBench:
         self.clock = 0
         self.rng = random.Random(script.seed)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
+        self.reset = Reset(dut)
         self.source = self._driver(AxiStreamSource, "s_axis")
         self.sink = self._driver(AxiStreamSink, "m_axis")
         names = ("tdata", "tlast", "tkeep", "tuser")
@@ -36,12 +37,13 @@ class StreamBench:
 
     def _driver(self, kind: Any, prefix: str) -> Any:
         bus = AxiStreamBus.from_prefix(self.dut, prefix)
-        return kind(bus, self.dut.clk, self.dut.rst, **({} if hasattr(bus, "tkeep") else {"byte_lanes": 1}))
+        lanes = {} if hasattr(bus, "tkeep") else {"byte_lanes": 1}
+        return kind(bus, self.dut.clk, self.reset.port, self.reset.is_active_high, **lanes)
 
     async def run(self) -> str:
         if self.watches_register and not hasattr(self.dut, "syndrome_register"):
             raise MismatchError("the module has no signal syndrome_register. Is it the generated file?")
-        self.dut.rst.value = 1
+        self.reset.drive(True)
         Clock(self.dut.clk, 10, "ns").start(start_high=False)
         await self._reset()
         for phase in self.script.phases:
@@ -53,13 +55,16 @@ class StreamBench:
         return f"{frames:,} frames in {self.clock:,} clocks"
 
     async def _reset(self) -> None:
-        """A single clock of reset must be enough."""
+        """A single clock of reset must be enough. Once it runs, an asynchronous reset needs no clock edge at all."""
         self.source.clear()
         self._expect_reports([], 0)
-        self.dut.rst.value = 1
-        await RisingEdge(self.dut.clk)
-        await FallingEdge(self.dut.clk)
-        self.dut.rst.value = 0
+        if self.script.is_reset_async and self.clock:
+            await self.reset.strike(self.clock, self.dut.m_axis_tvalid)
+        else:
+            self.reset.drive(True)
+            await RisingEdge(self.dut.clk)
+            await FallingEdge(self.dut.clk)
+        self.reset.drive(False)
         self.clock += 1
         for _ in range(8):
             await self._tick()

@@ -16,7 +16,7 @@ from ...models.exceptions import InputError
 from ...models.files import PathLike
 from ...models.stream import FRAMING, Beat
 from ...models.types import Bits
-from ..runner.simulators import run_bench
+from ..runner.simulators import choose_simulator, run_bench
 
 
 class Capture(NamedTuple):
@@ -29,7 +29,7 @@ class Capture(NamedTuple):
 def replay(source: Path, beats: Sequence[Beat], frames: int, patience: int, simulator: str = "verilator") -> Capture:
     """Send `beats` to the module in the file of its name, and wait up to `patience` clocks for `frames` frames."""
     script = list(map(tuple, beats)), frames, patience
-    verdict = run_bench(f"{__package__}.replay_bench", script, source.stem, [source], simulator)
+    verdict = run_bench(f"{__package__}.replay_bench", script, source.stem, [source], simulator, clocks=len(beats))
     if not verdict.passed:
         raise InputError(f"{source}: {verdict.message}")
     received, reports = json.loads(verdict.message)
@@ -44,7 +44,7 @@ class Replayed(NamedTuple):
     tile_status: NDArray[np.uint8]
 
 
-def run_frames(folder: PathLike, role: str, frames: ArrayLike, simulator: str = "verilator") -> Replayed:
+def run_frames(folder: PathLike, role: str, frames: ArrayLike, simulator: str | None = None) -> Replayed:
     """Pass frames shaped (..., *array) through the "encoder" or "decoder" of a folder generated with `io="frame"`."""
     _, cores = open_folder(folder)
     core = cores.cores.get(role) if role in ("encoder", "decoder") else None
@@ -58,7 +58,10 @@ def run_frames(folder: PathLike, role: str, frames: ArrayLike, simulator: str = 
     patience = (
         2 * (core.latency + len(given) * (ceil(core.clocks_per_frame) + code.tile_count * core.max_stall_clocks)) + 100
     )
-    result = replay(Path(folder, f"{cores.name}_{role}.v"), sent, len(given), patience, simulator)
+    if cores.style.is_vhdl and simulator not in (None, "ghdl"):
+        raise InputError(f"{folder} holds VHDL, which {simulator} does not run", "Choose ghdl")
+    source = Path(folder, f"{cores.name}_{role}{cores.style.suffix}")
+    result = replay(source, sent, len(given), patience, choose_simulator(simulator, cores.style.is_vhdl))
     answers = [result.beats[start : start + len(core.beats)] for start in range(0, len(sent), len(core.beats))]
     joined = np.array([core.beats.join([beat.data for beat in beats]) for beats in answers])
     status = np.array([beats[-1].user & ~FRAMING for beats in answers], np.uint8)

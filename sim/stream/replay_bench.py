@@ -7,17 +7,18 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge
 
-from ..runner.harness import MismatchError, read, run_script
+from ..runner.harness import MismatchError, Reset, read, run_script
 from .script import Transfer
 
 
 async def _replay(dut: Any, beats: list[Transfer], frames: int, patience: int) -> str:
-    dut.rst.value = 1
+    reset = Reset(dut)
+    reset.drive(True)
     dut.s_axis_tvalid.value = 0
     dut.m_axis_tready.value = 1
     Clock(dut.clk, 10, "ns").start(start_high=False)
     await ClockCycles(dut.clk, 2)
-    dut.rst.value = 0
+    reset.drive(False)
     sent = 0
     received = []
     reports = []

@@ -37,6 +37,8 @@ class Script:
     seed: int = 0
     # False for a netlist, which keeps no internal signal of its source.
     sees_inside: bool = True
+    # Whether reset acts between clock edges.
+    is_reset_async: bool = False
     # Some cores state only the most that their latency can be.
     latency_is_bound: bool = False
     max_stall_clocks: int = 0

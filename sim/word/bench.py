@@ -8,7 +8,7 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import FallingEdge, Timer
 
-from ..runner.harness import expect, read, run_script
+from ..runner.harness import Reset, expect, read, run_script
 from .script import WordScript
 
 
@@ -33,7 +33,8 @@ async def check(dut: Any, script: WordScript) -> str:
 
     rng = random.Random(script.seed)
     offer(0)
-    dut.rst.value = 1
+    reset_port = Reset(dut)
+    reset_port.drive(True)
     dut.enable_i.value = 0
     dut.valid_i.value = 0
     await Timer(1, "ns")
@@ -50,9 +51,11 @@ async def check(dut: Any, script: WordScript) -> str:
         if reset := sent in resets:
             enable = resets.pop(sent)
         offer(sent if valid else rng.randrange(words))
-        dut.rst.value = reset
+        reset_port.drive(reset and not script.is_reset_async)
         dut.enable_i.value = enable
         dut.valid_i.value = valid
+        if reset and script.is_reset_async:
+            await reset_port.strike(clock, dut.valid_o)
         if reset:
             sent -= sum(word is not None for word in stages)
             stages.extend([None] * script.pipeline)

@@ -13,3 +13,5 @@ class WordScript:
     outputs: dict[str, list[int]]
     # This bench needs only the ports either way.
     sees_inside: bool = True
+    # Whether reset acts between clock edges.
+    is_reset_async: bool = False

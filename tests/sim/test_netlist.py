@@ -58,7 +58,7 @@ def test_a_controller_is_checked_through_its_bus(clusterecc, generated, tmp_path
     code = generated("--array 8x8 --io word --pipeline 2") / "code.json"
     assert clusterecc("controller", code, "--tiles", 3, "-o", tmp_path)[0] == 0
     source = tmp_path / "ecc_controller.v"
-    source.write_text(source.read_text().replace("ram_cells", "hidden_1").replace("current_tile", "hidden_2"))
+    source.write_text(source.read_text().replace("ram_cells", "hidden_1").replace("held_slots", "hidden_2"))
     [job] = plan_jobs(tmp_path, sees_inside=False)
     script = replace(job.script, accesses=80)
     verdict = run_bench(job.bench, script, job.top, [source], SIMULATOR)

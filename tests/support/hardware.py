@@ -18,11 +18,19 @@ LARGE_RUN = 5_000_000
 MOST_BEATS = 37
 
 needs_icarus = pytest.mark.skipif(SIMULATOR != "icarus", reason="Icarus Verilog is not installed")
+needs_ghdl = pytest.mark.skipif(not shutil.which("ghdl"), reason="GHDL is not installed")
 
 
-def assert_lint_clean(path, *others):
+def assert_lint_clean(path, *others, waived=()):
     lint = subprocess.run(
-        ["verilator", "--lint-only", path.name, *(other.name for other in others)],
+        [
+            "verilator",
+            "--lint-only",
+            "-Wall",
+            *(f"-Wno-{rule}" for rule in waived),
+            path.name,
+            *(other.name for other in others),
+        ],
         cwd=path.parent,
         env=verilator_environment(),
         capture_output=True,

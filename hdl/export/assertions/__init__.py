@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ....models.algebra.gf2 import BitMatrix
+from ...backend.style import Style
 
 SWITCH = "CLUSTERECC_FORMAL"
+ALWAYS = "wire f_applies = 1;\n"
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,25 @@ def delayed(name: str, value: str, width: int, clocks: int, reset: bool = False)
     """`name`_0 is `value`, and `name`_k is what it was k clocks ago."""
     lines = [f"wire [{width - 1}:0] {name}_0 = {value};\n"]
     for k in range(1, clocks + 1):
-        earlier = f"rst ? 0 : {name}_{k - 1}" if reset else f"{name}_{k - 1}"
+        earlier = f"f_rst ? 0 : {name}_{k - 1}" if reset else f"{name}_{k - 1}"
         lines.append(f"reg [{width - 1}:0] {name}_{k} = 0;\nalways @(posedge clk) {name}_{k} <= {earlier};\n")
     return "".join(lines)
 
 
 def holds(label: str, condition: str) -> str:
-    return f"always @* {label}: assert ({condition});\n"
+    return f"always @* {label}: assert (!f_applies || ({condition}));\n"
+
+
+def preamble(style: Style, settles_in: int = 0) -> str:
+    """Defines `f_rst`, and when a module's assertions apply.
+
+    With no initial values that is after the first reset, and only `settles_in` clocks after any, which clears data.
+    """
+    text = f"wire f_rst = {'!' * style.is_active_low}{style.reset_port};\n"
+    if not style.no_initial_values:
+        return text + ALWAYS
+    if settles_in:
+        return (
+            text + delayed("f_settled", "1", 1, settles_in, reset=True) + f"wire f_applies = f_settled_{settles_in};\n"
+        )
+    return text + "reg f_applies = 0;\nalways @(posedge clk) if (f_rst) f_applies <= 1;\n"

@@ -8,18 +8,21 @@ from math import prod
 from typing import Any
 
 from ....models.algebra.polynomials import first_primitives, x_power
+from ...backend.style import Style
 from ...lib.buffer import FrameBuffer
 from ...lib.counters import MIN_SHIFT_COUNT
 from ...stream.encoder import Encoder
 from ...stream.payload import PayloadIntake
-from . import Property, delayed, holds
+from . import Property, delayed, holds, preamble
 
 
-def buffer_property(core: Any) -> Property:
+def buffer_property(core: Any, style: Style) -> Property:
     # Wide enough that no sum of in-range counts wraps.
     width = (core.buffer_beats + 20 * len(core.beats)).bit_length() + 1
     number = f"[{width - 1}:0]"
-    body = _incoming(core, number) + (_encoder if isinstance(core, Encoder) else _decoder)(core, number)
+    body = (
+        preamble(style) + _incoming(core, number) + (_encoder if isinstance(core, Encoder) else _decoder)(core, number)
+    )
     # The encoder's lemmas need its pipeline's history; the decoder's do not.
     clocks = 4 + (core.intake.latency + core.unit.latency if isinstance(core, Encoder) else 0)
     return Property(
@@ -47,7 +50,7 @@ def _count(name: str, register: str, limit: int, most: int, number: str) -> str:
 def _cycle(name: str, step: str, length: int) -> str:
     return (
         f"reg [{length.bit_length() - 1}:0] {name} = 0;\n"
-        f"always @(posedge clk) if (rst) {name} <= 0;\n"
+        f"always @(posedge clk) if (f_rst) {name} <= 0;\n"
         f"    else if ({step}) {name} <= {name} == {length - 1} ? 0 : {name} + 1;\n"
     ) + holds(f"{name}_in_range", f"{name} < {length}")
 
@@ -111,7 +114,7 @@ def _storage(buffer: FrameBuffer, read: str, latency: int, number: str) -> str:
     text = (
         f"wire f_write = syndrome_valid, f_read = advance && {read};\n"
         f"reg {number} f_stored = 0;\n"
-        "always @(posedge clk) f_stored <= rst ? 0 : f_stored + f_write - f_read;\n"
+        "always @(posedge clk) f_stored <= f_rst ? 0 : f_stored + f_write - f_read;\n"
         + holds("never_overflows", f"f_stored <= {depth} && (!f_write || f_stored < {depth})")
         + holds("never_underflows", "!f_read || f_stored != 0")
         + _count("f_occupancy", "buffer_occupancy", buffer.limit, depth, number)

@@ -3,10 +3,11 @@
 from functools import partial
 
 from ....models.code.code import Code
+from ...backend.style import Style
 from ...stream.core import StreamCore, axis_ports
 from ...syndrome import SyndromeUnit
 from ..core_set import CoreSet
-from . import SWITCH, Proof, Property, delayed, holds, matrix_product
+from . import SWITCH, Proof, Property, delayed, holds, matrix_product, preamble
 from .buffer_bounds import buffer_property
 from .horner import first_wrong_beat
 
@@ -17,24 +18,28 @@ _HEADING = (
 
 
 def handshake_proofs(cores: CoreSet) -> list[Proof]:
-    return [Proof(module, module, [module], _HEADING, [_handshake(core)]) for module, core in cores.modules.items()]
+    return [
+        Proof(module, module, [module], _HEADING, [_handshake(core, cores.style)])
+        for module, core in cores.modules.items()
+    ]
 
 
 def stream_proofs(cores: CoreSet) -> list[Proof]:
     proofs = []
     for module, core in cores.modules.items():
-        buffered = [buffer_property(core)] if core.buffer_beats else []
-        properties = [_handshake(core), *buffered, _syndrome_step(core.unit, core.code)]
+        buffered = [buffer_property(core, cores.style)] if core.buffer_beats else []
+        properties = [_handshake(core, cores.style), *buffered, _syndrome_step(core.unit, core.code, cores.style)]
         proofs.append(Proof(module, module, [module], _HEADING, properties))
     return proofs
 
 
-def _handshake(core: StreamCore) -> Property:
+def _handshake(core: StreamCore, style: Style) -> Property:
     held = {port.name: len(port.value) for port in axis_ports("m_axis", core.o, is_input=False) if not port.is_input}
     body = (
-        delayed("f_beat", "{" + ", ".join(held) + "}", sum(held.values()), 1)
+        preamble(style)
+        + delayed("f_beat", "{" + ", ".join(held) + "}", sum(held.values()), 1)
         + delayed("f_stalled", "m_axis_tvalid && !m_axis_tready", 1, 1, reset=True)
-        + delayed("f_reset", "rst", 1, 1)
+        + delayed("f_reset", "f_rst", 1, 1)
         + holds("beat_is_held", "!f_stalled_1 || f_beat_0 == f_beat_1")
         + holds("silent_after_reset", "!f_reset_1 || !m_axis_tvalid")
     )
@@ -47,19 +52,20 @@ def _handshake(core: StreamCore) -> Property:
     )
 
 
-def _syndrome_step(unit: SyndromeUnit, code: Code) -> Property:
+def _syndrome_step(unit: SyndromeUnit, code: Code, style: Style) -> Property:
     bits = len(unit.register)
     axes = len(unit.ends)
     wait = unit.intake_latency + 1
     reading = unit.latency - wait
     body = (
-        delayed("f_data", "syndrome_data", unit.intake.width, wait)
+        preamble(style, max(wait, reading))
+        + delayed("f_data", "syndrome_data", unit.intake.width, wait)
         + delayed("f_valid", "syndrome_valid", 1, wait - 1, reset=True)
         + delayed("f_took", f"f_valid_{wait - 1}", 1, 1)
         + delayed("f_ends", "syndrome_ends", axes, wait)
         + delayed("f_moves", "syndrome_moves", axes, 1)
         + delayed("f_register", "syndrome_register", bits, max(1, reading))
-        + delayed("f_was_reset", "rst", 1, 1)
+        + delayed("f_was_reset", "f_rst", 1, 1)
         + matrix_product("f_beat_sum", unit.intake, f"f_data_{wait}")
     )
     moved = ["0"]

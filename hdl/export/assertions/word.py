@@ -4,7 +4,7 @@ import numpy as np
 
 from ....models.algebra.gf2 import BitMatrix
 from ..core_set import CoreSet
-from . import Proof, Property, delayed, holds, matrix_product
+from . import ALWAYS, Proof, Property, delayed, holds, matrix_product
 from .membership import membership_function
 
 
@@ -22,8 +22,17 @@ def word_proofs(cores: CoreSet) -> list[Proof]:
     offset = matrix(int.from_bytes(zero_word.tobytes(), "little"))
     data_cells = BitMatrix.selecting((cell for cell in range(cells) if cell not in checks), cells)
 
+    style = cores.style
+    no_reset = f".{style.reset_port}(1'b{int(style.is_active_low)})"
+    # With no initial values, the flags are unknown until the first word has come through.
+    valid_follows = (
+        f"!f_warm_{2 * pipeline} || decoded_valid"
+        if style.no_initial_values
+        else f"decoded_valid == f_warm_{2 * pipeline}"
+    )
+
     def clocking(valid_in: str, valid_out: str) -> str:
-        ports = f".clk(clk), .rst(1'b0), .enable_i(1'b1), .valid_i({valid_in}), .valid_o({valid_out}),\n    "
+        ports = f".clk(clk), {no_reset}, .enable_i(1'b1), .valid_i({valid_in}), .valid_o({valid_out}),\n    "
         return ports if pipeline else ""
 
     end = 2 * pipeline
@@ -34,6 +43,7 @@ wire [{cells - 1}:0] error, encoded, decoded;
 wire [{data_bits - 1}:0] decoded_data;
 wire [{check_bits - 1}:0] syndrome;
 wire corrected, uncorrectable, encoded_valid, decoded_valid;
+{ALWAYS}\
 {delayed("f_data", "data", data_bits, end)}{delayed("f_error", "error", cells, end)}\
 {delayed("f_word", "encoded", cells, pipeline)}{delayed("f_warm", "1", 1, end)}
 {name}_encoder encoder ({clocking("1'b1", "encoded_valid")}.data_i(data), .codeword_o(encoded));
@@ -53,7 +63,7 @@ wire [{cells - 1}:0] flipped = decoded ^ f_word_{pipeline} ^ f_error_{end};
         + matrix_product("f_data_cells", data_cells, f"f_word_{pipeline}")
         + when_warm("is_a_codeword", f"f_syndrome == {check_bits}'h{offset:x}")
         + when_warm("is_systematic", f"f_data_cells == f_data_{end}")
-        + (holds("valid_follows", f"decoded_valid == f_warm_{end}") if pipeline else "")
+        + (holds("valid_follows", valid_follows) if pipeline else "")
     )
     corrects = "assign error = noise;\n" + when_warm(
         "error_is_removed",

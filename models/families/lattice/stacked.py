@@ -67,12 +67,22 @@ def _on_torus(problem: Problem, rng: random.Random) -> Layers | None:
         layers.append((modulus, tuple(lcm(period, n) // n * rng.randrange(n) % period for n in array)))
 
     rng.shuffle(factors)
-    needed = set()
-    for index, factor in sorted(factors, key=lambda entry: -entry[1].bit_length()):
-        if (index, factor) not in needed:
-            trial = [*layers[:index], (divide(layers[index][0], factor)[0], layers[index][1]), *layers[index + 1 :]]
-            if _works(problem, [layer for layer in trial if layer[0] > 1]):
-                layers = trial
-            else:
-                needed.add((index, factor))
+    return _pruned(problem, layers, sorted(factors, key=lambda entry: -entry[1].bit_length()))
+
+
+def _pruned(problem: Problem, layers: Layers, factors: list[tuple[int, int]]) -> Layers:
+    """Without each factor in turn that can go. If a run of them can, so can each, which saves most proofs."""
+    run = 1
+    while factors:
+        trial = list(layers)
+        for index, factor in factors[:run]:
+            trial[index] = divide(trial[index][0], factor)[0], trial[index][1]
+        if _works(problem, [layer for layer in trial if layer[0] > 1]):
+            layers = trial
+            factors = factors[run:]
+            run *= 2
+        elif run > 1:
+            run = (min(run, len(factors)) + 1) // 2
+        else:
+            factors = [entry for entry in factors if entry != factors[0]]
     return [layer for layer in layers if layer[0] > 1]

@@ -126,5 +126,15 @@ class LineCode:
             found = np.flatnonzero(cube == 1 if self.t == 3 and side == 0 else sides == side)
             if len(found) == max(2, self.t):
                 roots[:, side] = found[::-1][:2]
-        halves = (self.powers(Fraction(numerator, 2)) for numerator in (5, -3, -1, 1))
-        return SolverTables(cube, self.powers(5), self.powers(-3), *halves, cube_root, *roots)
+        return SolverTables(
+            cube=cube,
+            fifth=self.powers(5),
+            inverse_cube=self.powers(-3),
+            numerator=self.powers(Fraction(5, 2)),
+            denominator=self.powers(Fraction(-3, 2)),
+            inverse_root=self.powers(Fraction(-1, 2)),
+            square_root=self.powers(Fraction(1, 2)),
+            cube_root=cube_root,
+            first_root=roots[0],
+            second_root=roots[1],
+        )

@@ -67,8 +67,12 @@ def test_a_single_tile_of_a_single_word(tmp_path, word_code):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        (r"assign engine_is_bad = [^;]*;", "assign engine_is_bad = 1'b0;", "expected a bus error"),
-        (r"engine_needs_repair <= [^;]*;", "engine_needs_repair <= 1'b0;", "in the RAM is"),
+        (r"(router_engine_answers_\w*|engine_commit_tile_32) = [^;]*;", r"\1 = 1'b0;", "expected a bus error"),
+        (
+            r"engine_commit_stores <=[^;]*;",
+            "engine_commit_stores <= engine_commit_commits & engine_commit_plan[TODO];",
+            "in the RAM is",
+        ),
     ],
     ids=["accepts bad tiles", "stores no corrections"],
 )

@@ -1,0 +1,16 @@
+"""The flags of the written hardware that every kind of core takes."""
+
+import argparse
+from typing import Any
+
+
+def add_style_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the written hardware")
+    group.add_argument("--language", default="verilog", metavar="HDL", help="verilog (the default) or vhdl")
+    group.add_argument("--reset", default="sync", metavar="KIND", help="sync (the default) or async")
+    group.add_argument("--reset-active", default="high", metavar="LEVEL", help="high (the default), or low for rst_n")
+    group.add_argument("--no-initial-values", action="store_true", help="for ASICs: reset reaches every register")
+
+
+def given_style(args: argparse.Namespace) -> dict[str, Any]:
+    return {option: getattr(args, option) for option in ("reset", "reset_active", "no_initial_values", "language")}

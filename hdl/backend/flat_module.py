@@ -1,0 +1,176 @@
+"""A module that any language can print: variables, and the items that drive them, in sections."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+from .expressions import BitRange, Constant, Expression, IndexedPart, MemoryWord, leaves
+from .style import Style
+
+CLOCK = "clk"
+
+_LINE = 110
+
+
+@dataclass
+class Variable:
+    """`kind` is input, output, wire, register, ram or rom. `initial` has a register's value, or a memory's words."""
+
+    name: str
+    kind: str
+    width: int
+    depth: int = 1
+    initial: Sequence[int] = ()
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def whole(self) -> BitRange:
+        return BitRange(self.width, self.name)
+
+
+@dataclass
+class Update:
+    """Of a register's or a memory word's bits from `low` on."""
+
+    name: str
+    low: int
+    value: Expression
+    address: Expression | None = None
+
+
+@dataclass
+class Branch:
+    condition: Expression
+    then: list[Statement]
+    otherwise: list[Statement] = field(default_factory=list)
+
+
+Statement = Update | Branch
+
+
+@dataclass
+class Assignment:
+    name: str
+    value: Expression
+    # Whether synthesis should end a LUT here.
+    is_cut: bool = False
+
+
+@dataclass
+class Clocked:
+    """What happens to `name` at the clock's rising edge, and what reset gives it, if anything."""
+
+    name: str
+    statements: list[Statement]
+    reset: Constant | None = None
+    is_memory_port: bool = False
+
+
+@dataclass
+class Instantiation:
+    """`name` is the wire that all its outputs lie in."""
+
+    name: str
+    module: str
+    label: str
+    parameters: Mapping[str, Any]
+    inputs: Mapping[str, Expression]
+    outputs: Mapping[str, BitRange]
+
+
+Item = Assignment | Clocked | Instantiation
+
+
+@dataclass
+class FlatModule:
+    """`sections` are keyed by their headings. They and their items come in the order in which data flows."""
+
+    name: str
+    style: Style
+    ports: list[Variable]
+    variables: dict[str, Variable]
+    sections: dict[str, list[Item]]
+
+    @property
+    def items(self) -> Iterator[Item]:
+        return (item for items in self.sections.values() for item in items)
+
+
+def _expressions(statements: Iterable[Statement]) -> Iterator[Expression]:
+    for statement in statements:
+        if isinstance(statement, Branch):
+            yield statement.condition
+            yield from _expressions(statement.then + statement.otherwise)
+        else:
+            yield from filter(None, (statement.address, statement.value))
+
+
+def mentions(item: Item) -> Iterator[BitRange | IndexedPart | MemoryWord]:
+    """All that an item reads."""
+    expressions: Iterable[Expression]
+    if isinstance(item, Clocked):
+        expressions = _expressions(item.statements)
+    else:
+        expressions = [item.value] if isinstance(item, Assignment) else item.inputs.values()
+    return (leaf for expression in expressions for leaf in leaves(expression))
+
+
+def in_flow_order(items: Sequence[Item]) -> list[Item]:
+    """Each item after those that it reads, as far as loops through registers allow."""
+    drivers: dict[str, list[int]] = {}
+    for index, item in enumerate(items):
+        drivers.setdefault(item.name, []).append(index)
+
+    def sources(index: int) -> Iterator[int]:
+        return (driver for leaf in mentions(items[index]) for driver in drivers.get(leaf.name, ()))
+
+    ordered = []
+    seen = set()
+    # A pipeline may be deeper than Python's stack.
+    path: list[tuple[int | None, Iterator[int]]] = [(None, iter(range(len(items))))]
+    while path:
+        current, waiting = path[-1]
+        source = next((index for index in waiting if index not in seen), None)
+        if source is not None:
+            seen.add(source)
+            path.append((source, sources(source)))
+            continue
+        path.pop()
+        if current is not None:
+            ordered.append(items[current])
+    return ordered
+
+
+def blocks(items: Iterable[Item]) -> Iterator[Assignment | Instantiation | list[Clocked]]:
+    """Registers that follow each other and are reset alike share a clocked block."""
+
+    def kind(item: Item) -> object:
+        return item.reset is None if isinstance(item, Clocked) and not item.is_memory_port else (id(item),)
+
+    for _, group in groupby(items, kind):
+        members = list(group)
+        first = members[0]
+        yield [item for item in members if isinstance(item, Clocked)] if isinstance(first, Clocked) else first
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return [f"    {line}" if line else line for line in lines]
+
+
+def wrapped(lines: Iterable[str]) -> Iterator[str]:
+    """Long lines are broken at spaces."""
+    for line in lines:
+        indent = " " * (len(line) - len(line.lstrip()) + 4)
+        start = 0
+        prefix = ""
+        while len(prefix) + len(line) - start > _LINE:
+            cut = line.rfind(" ", start + (0 if start else len(indent)) + 1, start + _LINE - len(prefix))
+            if cut < 0 and (cut := line.find(" ", start + _LINE - len(prefix))) < 0:
+                break
+            yield prefix + line[start:cut]
+            start = cut + 1
+            prefix = indent
+        yield prefix + line[start:]

@@ -1,0 +1,235 @@
+"""From an Amaranth design to a `FlatModule` of all that its outputs need."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+
+from amaranth.hdl import ClockDomain, Fragment, Module, _ir, _nir
+
+from .attributes import UNINITIALISED
+from .expressions import FALSE, TRUE, BitRange, Constant, Expression, Operation, bitwise, inverted
+from .flat_module import (
+    CLOCK,
+    Assignment,
+    Branch,
+    Clocked,
+    FlatModule,
+    Instantiation,
+    Item,
+    Statement,
+    Update,
+    Variable,
+    in_flow_order,
+)
+from .folding import ONE, ZERO, Folder, Nets
+from .naming import Namer
+from .style import DEFAULT_STYLE, Style
+from .values import ValueBuilder
+
+# With no platform at all, a design would also build what only Amaranth's simulator needs.
+_PLATFORM = object()
+
+
+def lower(
+    design: Any,
+    name: str,
+    ports: Mapping[str, Any],
+    *,
+    glue: Any = None,
+    probes: Mapping[str, Any] | None = None,
+    clocked: bool = True,
+    style: Style = DEFAULT_STYLE,
+) -> FlatModule:
+    """`ports` maps names to values: those that the design drives are outputs. A clock and a reset are added.
+
+    `glue` is a module that connects the ports to the design. `probes` are internal signals that keep the given
+    names, for benches and proofs.
+    """
+    top = glue or Module()
+    top.submodules.core = design
+    signals = dict(ports)
+    if clocked:
+        # So each register says whether it is reset, and the style says how.
+        top.domains.sync = domain = ClockDomain(async_reset=True)
+        signals = {CLOCK: domain.clk, style.reset_port: domain.rst, **signals}
+    netlist = _ir.build_netlist(Fragment.get(top, _PLATFORM), {port: (s, None) for port, s in signals.items()})
+    watched = {probe: netlist.signals[signal] for probe, signal in (probes or {}).items()}
+    lowering = _Lowering(netlist, style, [name, "rst", *signals, *watched])
+    sections = lowering.sections(watched)
+    variables = lowering.variables
+    return FlatModule(name, style, [variables[port] for port in signals], variables, sections)
+
+
+def _guarded(condition: Expression, then: list[Statement], otherwise: list[Statement]) -> list[Statement]:
+    if condition in (TRUE, FALSE):
+        return then if condition == TRUE else otherwise
+    if not then:
+        return [Branch(inverted(condition), otherwise)] if otherwise else []
+    return [Branch(condition, then, otherwise)]
+
+
+class _Lowering:
+    def __init__(self, netlist: Any, style: Style, reserved: list[str]) -> None:
+        self._netlist = netlist
+        self._cells = netlist.cells
+        self._style = style
+        self._fold = Folder(self._cells)
+        self._namer = Namer(netlist, self._fold, reserved)
+        self._values = ValueBuilder(self._cells, self._fold, self._namer, self)
+        self.variables: dict[str, Variable] = {}
+        self._needed: set[str] = set()
+        self._undefined: deque[str] = deque()
+        self._memories: dict[int, str] = {}
+        # Each with the index of its cell, which tells its module and its place in the source.
+        self._items: list[tuple[int, Item]] = []
+        # The variable that is being defined, and its cell.
+        self._context = "", 0
+
+    def sections(self, probes: Mapping[str, Nets]) -> dict[str, list[Item]]:
+        top = self._netlist.top
+        namer = self._namer
+        for port, (start, width) in top.ports_i.items():
+            namer.claim(port, [_nir.Net.from_cell(0, start + bit) for bit in range(width)])
+            self.variables[port] = Variable(port, "input", width)
+        self._needed.update(top.ports_i)
+        instances = [index for index, cell in enumerate(self._cells) if isinstance(cell, _nir.Instance)]
+        for index in instances:
+            cell = self._cells[index]
+            namer.claim(namer.fresh(namer.path(cell.module_idx, f"{cell.name}_out")), namer.outputs(index))
+            self.bits(*namer.places[namer.outputs(index)[0]], 1)
+        copies = {}
+        for probe, nets in probes.items():
+            if namer.can_claim(self._fold.all(nets)):
+                namer.claim(probe, self._fold.all(nets))
+                self.bits(probe, 0, 1)
+            else:
+                copies[probe] = nets
+        namer.name_signals()
+
+        ends = {"outputs": self._copies(top.ports_o, "output"), "for benches and proofs": self._copies(copies, "wire")}
+        while self._undefined:
+            self._define(self._undefined.popleft())
+        sections: dict[str, list[Item]] = {}
+        for cell, item in sorted(self._items, key=lambda entry: (self._cells[entry[0]].module_idx, entry[0])):
+            sections.setdefault(namer.path(self._cells[cell].module_idx) or "top level", []).append(item)
+        return {heading: in_flow_order(items) for heading, items in (sections | ends).items() if items}
+
+    def _copies(self, named: Mapping[str, Nets], kind: str) -> list[Item]:
+        items: list[Item] = []
+        for name, nets in named.items():
+            self._context = name, 0
+            self.variables[name] = Variable(name, kind, len(nets))
+            items.append(Assignment(name, self._values.value(nets)))
+        return items
+
+    def bits(self, name: str, low: int, width: int) -> Expression:
+        if name not in self._needed:
+            self._needed.add(name)
+            self._undefined.append(name)
+        bits = BitRange(width, name, low)
+        return inverted(bits) if self._style.is_active_low and name == self._style.reset_port else bits
+
+    def helper(self, purpose: str, value: Expression) -> str:
+        owner, cell = self._context
+        name = self._namer.fresh(f"{owner}_{purpose}")
+        self.variables[name] = Variable(name, "wire", value.width)
+        self._items.append((cell, Assignment(name, value)))
+        return name
+
+    def name_term(self, nets: Nets) -> None:
+        self._namer.claim(self._namer.fresh(f"{self._context[0].partition('_term')[0]}_term"), nets)
+
+    def memory(self, cell: int) -> str:
+        if cell not in self._memories:
+            memory = self._cells[cell]
+            name = self._memories[cell] = self._namer.fresh(self._namer.path(memory.module_idx, memory.name))
+            writers = [port for port in self._cells if isinstance(port, _nir.SyncWritePort) and port.memory == cell]
+            is_blank = UNINITIALISED in memory.attributes or (writers and self._style.no_initial_values)
+            if is_blank and any(memory.init):
+                raise NotImplementedError("a RAM with contents needs initial values")
+            attributes = {key: value for key, value in memory.attributes.items() if key != UNINITIALISED}
+            initial = () if is_blank else memory.init
+            self.variables[name] = Variable(
+                name, "ram" if writers else "rom", memory.width, memory.depth, initial, attributes
+            )
+            if writers:
+                writes = [
+                    statement for port in writers for statement in self._writes(port, name, self._values.address(port))
+                ]
+                self._items.append((cell, Clocked(name, writes, is_memory_port=True)))
+        return self._memories[cell]
+
+    def _writes(
+        self, port: Any, name: str, address: Expression | None, condition: Expression = TRUE
+    ) -> Iterator[Statement]:
+        """A statement for each lane of a write port."""
+        value = self._values.value
+        cuts = [0, *(k + 1 for k, (a, b) in enumerate(pairwise(port.en)) if a != b), len(port.en)]
+        for low, high in pairwise(cuts):
+            enable = bitwise("&", [condition, value([port.en[low]])])
+            yield from _guarded(enable, [Update(name, low, value(port.data[low:high]), address)], [])
+
+    def _define(self, name: str) -> None:
+        nets, is_cut = self._namer.claims[name]
+        index = nets[0].cell
+        cell = self._cells[index]
+        self._context = name, index
+        variable = self.variables[name] = Variable(name, "wire", len(nets))
+        item: Item
+        if isinstance(cell, _nir.FlipFlop):
+            item = self._flip_flop(variable, cell, nets)
+        elif isinstance(cell, _nir.SyncReadPort):
+            item = self._read_port(variable, cell)
+        elif isinstance(cell, _nir.Instance):
+            inputs = {port: self._values.value(nets) for port, nets in cell.ports_i.items()}
+            outputs = {port: BitRange(width, name, low) for port, (low, width) in cell.ports_o.items()}
+            label = self._namer.fresh(self._namer.path(cell.module_idx, cell.name))
+            item = Instantiation(name, cell.type, label, cell.parameters, inputs, outputs)
+        else:
+            item = Assignment(name, self._values.definition(nets), is_cut)
+        self._items.append((index, item))
+
+    def _flip_flop(self, variable: Variable, cell: Any, own: Nets) -> Clocked:
+        if cell.clk_edge != "pos" or self._values.value([cell.clk]) != BitRange(1, CLOCK):
+            raise NotImplementedError("the writers know one clock, and its rising edge")
+        variable.kind = "register"
+        variable.attributes = cell.attributes
+        variable.initial = () if self._style.no_initial_values else (cell.init,)
+        is_reset = cell.arst != ZERO or self._style.no_initial_values
+        statements = self._next_value(variable.name, cell.data, own)
+        return Clocked(variable.name, statements, Constant(variable.width, cell.init) if is_reset else None)
+
+    def _next_value(self, name: str, data: Nets, own: Nets) -> list[Statement]:
+        """The last assignment wins, so each whole one goes before the earlier ones in a chain of if and else."""
+        value = self._values.value
+
+        def update(low: int, nets: Nets) -> list[Statement]:
+            return [] if self._fold.all(nets) == list(own) else [Update(name, low, value(nets))]
+
+        source = self._cells[data[0].cell] if data[0].is_cell else None
+        is_list = isinstance(source, _nir.AssignmentList) and list(data) == self._namer.outputs(data[0].cell)
+        if source is None or not is_list or data[0] in self._namer.places:
+            return update(0, data)
+        steps = [_nir.Assignment(cond=ONE, start=0, value=source.default, src_loc=None), *source.assignments]
+        steps = [step for step in steps if step.value and self._fold(step.cond) != ZERO]
+        certain = (k for k, step in enumerate(steps) if self._fold(step.cond).is_const and len(step.value) == len(own))
+        statements: list[Statement] = []
+        for step in steps[max(certain) :]:
+            if len(step.value) == len(own):
+                statements = _guarded(value([step.cond]), update(0, step.value), statements)
+            else:
+                statements += _guarded(value([step.cond]), update(step.start, step.value), [])
+        return statements
+
+    def _read_port(self, variable: Variable, cell: Any) -> Clocked:
+        values = self._values
+        variable.kind = "register"
+        statements: list[Statement] = [Update(variable.name, 0, values.word(cell))]
+        for port in (self._cells[index] for index in cell.transparent_for):
+            is_same = Operation(1, "==", (values.address(cell), values.address(port))) if cell.addr else TRUE
+            statements += self._writes(port, variable.name, None, is_same)
+        # A reset would keep a RAM from becoming a block or a macro.
+        is_reset = self._style.no_initial_values and self.variables[self.memory(cell.memory)].kind == "rom"
+        reset = Constant(variable.width, 0) if is_reset else None
+        return Clocked(variable.name, _guarded(values.value([cell.en]), statements, []), reset, is_memory_port=True)

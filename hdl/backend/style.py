@@ -1,0 +1,55 @@
+"""The options of the written hardware that every kind of core takes."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...models.exceptions import InputError
+
+_CHOICES = {"reset": ("sync", "async"), "reset_active": ("high", "low"), "language": ("verilog", "vhdl")}
+
+
+@dataclass(frozen=True)
+class Style:
+    """With `no_initial_values`, reset reaches every register, and a ROM is logic."""
+
+    reset: str = "sync"
+    reset_active: str = "high"
+    no_initial_values: bool = False
+    language: str = "verilog"
+
+    def __post_init__(self) -> None:
+        for option, choices in _CHOICES.items():
+            if (value := getattr(self, option)) not in choices:
+                raise InputError(f"--{option.replace('_', '-')} must be {' or '.join(choices)}, not {value!r}")
+
+    @property
+    def is_async(self) -> bool:
+        return self.reset == "async"
+
+    @property
+    def is_active_low(self) -> bool:
+        return self.reset_active == "low"
+
+    @property
+    def is_vhdl(self) -> bool:
+        return self.language == "vhdl"
+
+    @property
+    def reset_port(self) -> str:
+        return "rst_n" if self.is_active_low else "rst"
+
+    @property
+    def suffix(self) -> str:
+        return ".vhd" if self.is_vhdl else ".v"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that are not at their defaults, so that only a folder which needs them is beyond older releases."""
+        defaults = asdict(DEFAULT_STYLE)
+        return {option: value for option, value in asdict(self).items() if value != defaults[option]}
+
+
+DEFAULT_STYLE = Style()
+
+
+STYLE_OPTIONS = frozenset(asdict(DEFAULT_STYLE))

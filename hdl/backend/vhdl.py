@@ -1,0 +1,222 @@
+"""Prints a `FlatModule` as VHDL-2008. Ports are `std_logic` and `std_logic_vector`, and vectors inside `unsigned`."""
+
+from collections.abc import Iterator, Sequence
+
+from .expressions import (
+    BITWISE,
+    COMPARISONS,
+    BitRange,
+    Concatenation,
+    Constant,
+    Expression,
+    IndexedPart,
+    Inversion,
+    MemoryWord,
+    Operation,
+    Reduction,
+    Replication,
+    Selection,
+)
+from .flat_module import (
+    CLOCK,
+    Assignment,
+    Branch,
+    Clocked,
+    FlatModule,
+    Instantiation,
+    Statement,
+    Update,
+    Variable,
+    blocks,
+    indented,
+    wrapped,
+)
+
+_WORDS = {"&": "and", "|": "or", "^": "xor", "==": "?=", "!=": "?/=", "<<": "shift_left", ">>": "shift_right"}
+_CHOOSE = """\
+function choose(condition : std_logic; chosen, otherwise : {kind}) return {kind} is
+begin
+    if condition = '1' then return chosen; else return otherwise; end if;
+end function;"""
+_INDEX = """\
+-- An idle stage may hold any address, or an unknown one, which must not stop a simulation.
+function index(address : unsigned; depth : positive) return natural is
+begin
+    -- synthesis translate_off
+    if is_x(address) or address >= depth then return 0; end if;
+    -- synthesis translate_on
+    return to_integer(address);
+end function;"""
+
+
+def vhdl_text(module: FlatModule, header: str = "") -> str:
+    comments = (f"-- {line}".rstrip() for line in header.splitlines())
+    return "".join(f"{line}\n" for line in (*comments, *wrapped(_VhdlPrinter(module).lines())))
+
+
+def _type(width: int, vector: str = "unsigned") -> str:
+    return f"{vector}({width - 1} downto 0)" if width > 1 else "std_logic"
+
+
+def _literal(value: int, width: int) -> str:
+    return f"'{value}'" if width == 1 else f'{width}d"{value}"' if width <= 16 else f'{width}x"{value:x}"'
+
+
+def _select(name: str, whole: int, low: int, width: int) -> str:
+    return name if width == whole else f"{name}({low})" if width == 1 else f"{name}({low + width - 1} downto {low})"
+
+
+class _VhdlPrinter:
+    def __init__(self, module: FlatModule) -> None:
+        self._module = module
+        self._style = module.style
+        self._variables = module.variables
+        self._functions: set[str] = set()
+
+    def lines(self) -> Iterator[str]:
+        module = self._module
+        body = []
+        declarations = []
+        for heading, items in module.sections.items():
+            body += ["", f"-- {heading}", *(line for block in blocks(items) for line in self._block(block))]
+            declarations += [line for item in items for line in self._declaration(self._variables[item.name])]
+        roms = (variable for variable in self._variables.values() if variable.kind == "rom")
+        declarations += [line for rom in roms for line in self._declaration(rom)]
+        ports = [f"{port.name} : {port.kind[:-3]} {_type(port.width, 'std_logic_vector')};" for port in module.ports]
+        yield from ["library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;", ""]
+        yield from [f"entity {module.name} is", "    port ("]
+        yield from indented(indented([*ports[:-1], ports[-1][:-1]]))
+        yield from ["    );", "end entity;", "", f"architecture rtl of {module.name} is"]
+        for function in sorted(self._functions):
+            yield from indented([*function.splitlines(), ""])
+        yield from [*indented(declarations), "begin", *indented(body[1:]), "end architecture;"]
+
+    def _declaration(self, variable: Variable) -> list[str]:
+        name = variable.name
+        words = [_literal(word, variable.width) for word in variable.initial]
+        if variable.kind == "output":
+            return []
+        if variable.kind in ("wire", "register"):
+            return [f"signal {name} : {_type(variable.width)}{''.join(f' := {word}' for word in words)};"]
+        contents = f" := (others => {words[0]})" if words else ""
+        if len(set(words)) > 1:
+            contents = f" := ({', '.join(words)})"
+        return [
+            f"type {name}_words is array (0 to {variable.depth - 1}) of {_type(variable.width)};",
+            f"{'constant' if variable.kind == 'rom' else 'signal'} {name} : {name}_words{contents};",
+        ]
+
+    def _block(self, block: Assignment | Instantiation | list[Clocked]) -> list[str]:
+        if isinstance(block, list):
+            return self._process(block)
+        if isinstance(block, Instantiation):
+            raise NotImplementedError("the VHDL writer does not know instances")
+        if self._variables[block.name].kind == "output" and block.value.width > 1:
+            return [f"{block.name} <= std_logic_vector({self._vector(block.value)});"]
+        value = block.value
+        cases = ""
+        while isinstance(value, Selection):
+            cases += f"{self._text(value.chosen)} when {self._condition(value.condition)} else "
+            value = value.otherwise
+        return [f"{block.name} <= {cases}{self._text(value)};"]
+
+    def _process(self, registers: Sequence[Clocked]) -> list[str]:
+        style = self._style
+        statements = [statement for register in registers for statement in register.statements]
+        resets: list[Statement] = [Update(one.name, 0, one.reset) for one in registers if one.reset]
+        level = BitRange(1, style.reset_port)
+        is_reset = Inversion(1, level) if style.is_active_low else level
+        opening = [f"process ({CLOCK}) begin", f"    if rising_edge({CLOCK}) then"]
+        if resets and style.is_async:
+            opening = [f"process ({CLOCK}, {level.name}) begin", f"    if {self._condition(is_reset)} then"]
+            opening += [*indented(indented(self._statements(resets))), f"    elsif rising_edge({CLOCK}) then"]
+        elif resets:
+            statements = [Branch(is_reset, resets, statements)]
+        return [*opening, *indented(indented(self._statements(statements))), "    end if;", "end process;"]
+
+    def _statements(self, statements: Sequence[Statement]) -> list[str]:
+        lines = []
+        for statement in statements:
+            if isinstance(statement, Branch):
+                lines += [*self._branch("if", statement), "end if;"]
+                continue
+            target = self._word(statement.name, statement.address) if statement.address else statement.name
+            target = _select(target, self._variables[statement.name].width, statement.low, statement.value.width)
+            lines.append(f"{target} <= {self._text(statement.value)};")
+        return lines
+
+    def _branch(self, keyword: str, branch: Branch) -> list[str]:
+        lines = [f"{keyword} {self._condition(branch.condition)} then", *indented(self._statements(branch.then))]
+        match branch.otherwise:
+            case []:
+                return lines
+            case [Branch() as chained]:
+                return lines + self._branch("elsif", chained)
+        return [*lines, "else", *indented(self._statements(branch.otherwise))]
+
+    def _condition(self, bit: Expression) -> str:
+        return f"{self._operand(bit.operand)} = '0'" if isinstance(bit, Inversion) else f"{self._operand(bit)} = '1'"
+
+    def _word(self, name: str, address: Expression) -> str:
+        self._functions.add(_INDEX)
+        return f"{name}(index({self._vector(address)}, {self._variables[name].depth}))"
+
+    def _vector(self, expression: Expression) -> str:
+        """As an `unsigned` that needs no context to tell its type, even if it is one bit."""
+        text = self._text(expression)
+        if expression.width == 1:
+            return f"unsigned'(0 => {text})"
+        return f"unsigned'({text})" if isinstance(expression, Concatenation | Constant) else text
+
+    def _operand(self, expression: Expression) -> str:
+        if isinstance(expression, Concatenation):
+            return self._vector(expression)
+        text = self._text(expression)
+        return f"({text})" if isinstance(expression, Operation | Reduction | Inversion) else text
+
+    def _text(self, expression: Expression) -> str:
+        match expression:
+            case BitRange(width, name, low):
+                variable = self._variables[name]
+                text = _select(name, variable.width, low, width)
+                return f"unsigned({text})" if variable.kind == "input" and width > 1 else text
+            case Constant(width, value):
+                return _literal(value, width)
+            case IndexedPart(width, name, low):
+                shifted = f"shift_right({name}, to_integer({self._vector(low)}))"
+                return f"resize({shifted}, {width})" if width > 1 else f"{shifted}(0)"
+            case MemoryWord(_, name, address):
+                return self._word(name, address)
+            case Concatenation(_, operands):
+                return " & ".join(map(self._operand, reversed(operands)))
+            case Replication(width, operand):
+                return f"unsigned'({width - 1} downto 0 => {self._text(operand)})"
+            case Inversion(_, operand):
+                return f"not {self._operand(operand)}"
+            case Reduction(_, symbol, operand):
+                return f"{_WORDS[symbol]} {self._operand(operand)}"
+            case Selection(width, condition, chosen, otherwise):
+                self._functions.add(_CHOOSE.format(kind="unsigned" if width > 1 else "std_logic"))
+                return f"choose({', '.join(map(self._text, (condition, chosen, otherwise)))})"
+        return self._operation(expression)
+
+    def _operation(self, operation: Operation) -> str:
+        symbol = operation.symbol
+        word = _WORDS.get(symbol, f"?{symbol}" if symbol in COMPARISONS else symbol)
+        if symbol in BITWISE:
+            return f" {word} ".join(map(self._operand, operation.operands))
+        left, right = operation.operands
+        first = f"signed({self._vector(left)})" if operation.is_signed else self._typed(left)
+        if symbol in ("<<", ">>"):
+            shifted = f"{word}({first}, to_integer({self._vector(right)}))"
+            return (
+                f"{shifted}(0)" if operation.width == 1 else f"unsigned({shifted})" if operation.is_signed else shifted
+            )
+        second = f"signed({self._vector(right)})" if operation.is_signed else self._operand(right)
+        if right.width == 1 and not operation.is_signed:
+            second = self._vector(right)
+        return f"resize({first} * {second}, {operation.width})" if symbol == "*" else f"{first} {word} {second}"
+
+    def _typed(self, expression: Expression) -> str:
+        is_plain = expression.width > 1 and not isinstance(expression, Constant)
+        return self._operand(expression) if is_plain else self._vector(expression)

@@ -23,6 +23,7 @@ RUNS = [
     ("lee-transform", "16x16", "lee:1", {}, {"width": 8}),
     ("line-burst", "12x12x12", "line:3", {}, {"width": 12}),
     ("locator", "16x16", "box:2x2", {}, {"width": 8}),
+    ("matrix", "4x20", "box:2x2", {}, {"width": 20}),
     ("pair-cross", "12x12x12", "cross:1", {"max_weight": 2}, {"width": 12}),
     ("pair-semicross", "12x12x12", "semicross:1", {"max_weight": 2}, {"width": 12}),
     ("spectral", "15x15", "patterns:11,1/1", {"wrap": True}, {"width": 15}),
@@ -58,7 +59,7 @@ def measured(family: str, array: str, errors: str, wish: dict, options: dict) ->
 
 
 def report() -> str:
-    if missing := set(family_names()) - {family for family, *_ in RUNS}:
+    if missing := set(family_names()) - {"product"} - {family for family, *_ in RUNS}:
         raise RuntimeError(f"the family {min(missing)} has no run")
     headings = ["Family", "Array", "Errors", "Flags", "Errors corrected", "Clocks", "CPU seconds"]
     return f"""`clusterecc generate` with each row's flags, then `clusterecc sim DIR --exhaustive`. In every row

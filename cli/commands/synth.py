@@ -60,4 +60,4 @@ def _for_cells(args: argparse.Namespace) -> None:
             [f.module, f"{f.area:,.1f}", f"{f.delay_ns:.2f}", *(f"{n:,}" for n in (f.cells, f.flip_flops, f.ram_bits))]
         )
     print_table(rows)
-    print("The area is in the library's unit, without the RAM bits. The delay is the logic's alone, with no wires.")
+    print("The area is in the library's unit, without the RAM bits. The delay is the longest path's, with no wires.")

@@ -23,7 +23,7 @@ from .expressions import (
     inverted,
     selected,
 )
-from .folding import ONE, REDUCTIONS, ZERO, Folder, Net, Nets, number
+from .folding import ONE, REDUCTIONS, ZERO, Folder, Net, Nets, is_constant, number
 from .naming import Namer
 
 # A low bit of the result needs no higher bit of the operands.
@@ -199,9 +199,10 @@ class ValueBuilder:
         """The source is padded to all that the offset can reach."""
         fill = cell.value[-1] if cell.value_signed else ZERO
         size = ((1 << len(cell.offset)) - 1) * cell.stride + cell.width
-        source = self.value([*cell.value, *[fill] * size][:size])
-        if not cell.offset:
-            return source
+        padded = [*cell.value, *[fill] * size][:size]
+        if is_constant(offset := self._fold.all(cell.offset)):
+            return self.value(padded[number(offset) * cell.stride :][: cell.width])
+        source = self.value(padded)
         bits = (size - 1).bit_length()
         low = self.value([*cell.offset, *[ZERO] * bits][:bits])
         if cell.stride > 1:

@@ -50,7 +50,7 @@ endmodule
 """
 _WAIVERS = {
     "TIMESCALEMOD": "there are no delays, so any time scale of the files around this one will do",
-    "PROCASSINIT": "initial values let an FPGA run with no reset; --no-initial-values drops them",
+    "PROCASSINIT": "registers have first values, which let an FPGA run with no reset",
     "DECLFILENAME": "the file is self-contained, so it holds the modules that its top uses",
 }
 
@@ -74,7 +74,7 @@ def verilog_text(
         others += _CUT_MODULE.format(name=module.name)
     for kind, stand_in in stand_ins.items():
         others += f"\n`ifndef SYNTHESIS\n{(models or {})[kind](stand_in)}`endif\n"
-    has_initial_values = any(variable.initial for variable in module.variables.values())
+    has_initial_values = not module.style.no_initial_values and any(v.initial for v in module.variables.values())
     waived = [rule for rule, applies in zip(_WAIVERS, (True, has_initial_values, others)) if applies]
     return "".join(
         [
@@ -141,7 +141,8 @@ class _VerilogPrinter:
                 yield from indented(self._block(block))
         if unused := list(self._unused_bits()):
             yield from ["", "    // bits that nothing needs, gathered for lint"]
-            yield f"    (* maybe_unused *) wire unused_bits = &{{1'b0, {', '.join(unused)}}};"
+            yield "    (* maybe_unused *) wire unused_bits;"
+            yield f"    assign unused_bits = &{{1'b0, {', '.join(unused)}}};"
 
     def _unused_bits(self) -> Iterator[str]:
         module = self._module

@@ -4,7 +4,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..lib.logic import Block, at_least, wire
+from ..lib.logic import Block, at_least, kept_flag, wire
 from .layout import AddressMap
 from .registers import WORD_BITS, WORD_BYTES
 
@@ -36,10 +36,9 @@ class BusPort(Block):
             }
         )
 
-    @property
-    def read_data(self) -> Value:
+    def read_data(self, m: Module) -> Value:
         answer = self.answers.payload
-        return Mux(answer.error | answer.is_write, 0, answer.data)
+        return Mux(kept_flag(m, answer.error | answer.is_write, "has_no_data"), 0, answer.data)
 
 
 class AxiLitePort(BusPort):
@@ -100,7 +99,7 @@ class AxiLitePort(BusPort):
             m.d.sync += prefers_write.eq(is_write ^ requests.ready)
         m.d.comb += [
             requests.valid.eq(has_read | (has_address & has_data)),
-            is_write.eq(has_address & has_data & (prefers_write | ~has_read)),
+            is_write.eq(kept_flag(m, has_address & has_data & (prefers_write | ~has_read), "is_write")),
             request.address.eq(Mux(is_write, write_at, read_at)[2:]),
             request.data.eq(word),
             request.strobes.eq(strobes),
@@ -113,7 +112,7 @@ class AxiLitePort(BusPort):
             m.d.sync += bus.bvalid.eq(answers.valid & answers.payload.is_write)
             m.d.sync += bus.rvalid.eq(answers.valid & ~answers.payload.is_write)
         with m.If(answers.ready & answers.valid):
-            m.d.sync += [failed.eq(answers.payload.error), bus.rdata.eq(self.read_data)]
+            m.d.sync += [failed.eq(answers.payload.error), bus.rdata.eq(self.read_data(m))]
         m.d.comb += [response.eq(Mux(failed, _SLAVE_ERROR, 0)) for response in (bus.bresp, bus.rresp)]
         return m
 
@@ -160,7 +159,7 @@ class WishbonePort(BusPort):
         m.d.comb += answers.ready.eq(1)
         m.d.sync += [awaited.eq(awaited & asking), answering.eq(answers.valid & awaited & asking)]
         with m.If(answers.valid & answers.ready):
-            m.d.sync += [is_busy.eq(0), failed.eq(answers.payload.error), bus.dat_r.eq(self.read_data)]
+            m.d.sync += [is_busy.eq(0), failed.eq(answers.payload.error), bus.dat_r.eq(self.read_data(m))]
         with m.If(requests.ready):
             m.d.sync += requests.valid.eq(0)
         starts = wire(m, asking & ~is_busy & ~answering & ~self.abandon, "starts")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
 
-from ..lib.logic import wire
+from ..lib.logic import register, wire
 from .engine import TileEngine
 from .layout import AddressMap
 from .register_file import RegisterFile
@@ -28,6 +28,10 @@ def keep_log(m: Module, layout: AddressMap, engine: TileEngine, registers: Regis
 
     rows = [pattern.word_select(row, layout.row_bits) for row in range(layout.rows)]
     firsts = [_first([(bit, Const(column)) for column, bit in enumerate(row)]) for row in rows]
+    firsts = [
+        (register(m, hit, f"row{k}_is_hit"), register(m, column, f"row{k}_column"))
+        for k, (hit, column) in enumerate(firsts)
+    ]
     column_bits = (layout.row_bits - 1).bit_length()
     places = [(hit, column | Const(row << column_bits)) for row, (hit, column) in enumerate(firsts)]
     is_located, place = _first(places)

@@ -42,7 +42,9 @@ class AddressMap:
         self.tiles = parse_integer(tiles, "--tiles", 1, _MAX_BYTES // self.tile_bytes)
         self.bytes = self.tiles * self.tile_bytes
         self.depth = self.tiles * self.rows
-        self.shape = EngineShape(self.tiles, self.rows, self.row_bits, self.words)
+        # Where a word takes two clocks or more, half as many tasks keep the RAM busy.
+        slots = EngineShape.slots // (2 if self.rows >= 2 * self.words else 1)
+        self.shape = EngineShape(self.tiles, self.rows, self.row_bits, self.words, slots=slots)
         self.row_address_bits = self.shape.address_bits
         # The top address bit picks the registers.
         self.register_base = max(REGISTER_BYTES, 1 << ceil_log2(self.bytes))

@@ -12,9 +12,9 @@ from ...models.code.code import Code
 from ...models.exceptions import InputError
 from ..core import Core, Port, member_ports
 from ..lib.logic import register
-from ..word import WordDecoder, WordEncoder
+from ..word import WordEncoder
 from .buses import AxiLitePort, WishbonePort
-from .engine import DECODER_STAGES, TileEngine
+from .engine import TileEngine
 from .error_log import keep_log
 from .filler import Filler
 from .layout import AddressMap
@@ -22,6 +22,7 @@ from .ram import MEMORY_MEANINGS, BlockRam, SharedPort, memory_signature
 from .register_file import RegisterFile
 from .registers import WORD_BITS
 from .router import Router
+from .tile_decoder import TileDecoder
 
 BUSES = ("axi4-lite", "wishbone")
 MEMORIES = ("block", "external")
@@ -84,10 +85,10 @@ class ProtectedMemory(Core):
         self._is_external = memory == "external"
         self._ram = (SharedPort if self._is_external else BlockRam)(layout.shape)
         self._port = WishbonePort(layout, bursts) if bus == "wishbone" else AxiLitePort(layout)
-        self._engine = TileEngine(layout.shape, WordEncoder(code), WordDecoder(code, DECODER_STAGES))
+        self._engine = TileEngine(layout.shape, WordEncoder(code), TileDecoder(code))
         # The port has a register on each side.
         self.hit_latency = self._engine.hit_latency + 2
-        self.miss_latency = self._engine.miss_latency + 2
+        self.miss_latency = self._engine.miss_latency + self._ram.latency + 2
         ports = {"bus": self._port.signature.members["bus"], "irq": Out(1), "ready": Out(1)}
         super().__init__(ports | ({"memory": Out(memory_signature(layout.shape))} if self._is_external else {}))
 
@@ -155,6 +156,7 @@ class ProtectedMemory(Core):
             (filler.tasks, router.fill),
             (router.tasks, engine.tasks),
             (engine.loads, ram.loads),
+            (ram.rows, engine.rows),
             (engine.stores, ram.stores),
             (engine.answers, router.engine_answers),
             (router.answers, port.answers),
@@ -165,8 +167,6 @@ class ProtectedMemory(Core):
         m.d.comb += [part.is_idle.eq(engine.is_idle) for part in (port, filler, router)]
         m.d.comb += [flag.eq(filler.ready) for flag in (router.is_filled, registers["STATUS_READY"], self.ready)]
         m.d.comb += [
-            engine.row_valid.eq(ram.row_valid),
-            engine.row.eq(ram.row),
             engine.detect_only.eq(registers["CONTROL_DETECT_ONLY"]),
             engine.injection.eq(registers["INJECT_PATTERN"]),
             # So that the next access sees the RAM, under the new settings.

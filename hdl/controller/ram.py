@@ -5,7 +5,9 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...models import limits
-from ..lib.logic import Block, gated
+from ..lib.counters import below
+from ..lib.logic import Block, gated, register, wire
+from ..lib.queue import queue
 from ..lib.ram import BLANK_RAM
 from .tasks import EngineShape
 
@@ -41,18 +43,20 @@ def memory_signature(shape: EngineShape) -> wiring.Signature:
 
 
 class RowMemory(Block):
-    """The engine's side of a memory."""
+    """The engine's side of a memory. A row comes `latency` clocks after its load, at the earliest."""
+
+    latency = 1
 
     def __init__(self, shape: EngineShape, **others: wiring.Member) -> None:
-        ports = {"loads": In(shape.loads), "stores": In(shape.stores), "row_valid": Out(1), "row": Out(shape.row_bits)}
+        ports = {"loads": In(shape.loads), "stores": In(shape.stores), "rows": Out(shape.loaded_rows)}
+        self._shape = shape
         super().__init__(ports | others)
 
 
 class BlockRam(RowMemory):
-    """Takes a load and a store in every clock, and answers in one. The two never have the same address."""
+    """Takes a load and a store in every clock, and answers in one. The two are never of the same row."""
 
     def __init__(self, shape: EngineShape) -> None:
-        self._shape = shape
         remedy = "Choose fewer --tiles, or --memory external"
         limits.require("rows of block RAM", shape.tiles * shape.rows, _MAX_ROWS, remedy)
         super().__init__(shape)
@@ -66,14 +70,21 @@ class BlockRam(RowMemory):
         reader = cells.read_port()
         store = self.stores.payload
         m.d.comb += [writer.addr.eq(store.address), writer.data.eq(store.row), writer.en.eq(self.stores.valid)]
-        m.d.comb += [reader.addr.eq(self.loads.payload), reader.en.eq(self.loads.valid), self.row.eq(reader.data)]
-        m.d.comb += [self.loads.ready.eq(1), self.stores.ready.eq(1)]
-        m.d.sync += self.row_valid.eq(self.loads.valid)
+        m.d.comb += [
+            reader.addr.eq(self.loads.payload),
+            reader.en.eq(self.loads.ready),
+            self.rows.payload.eq(reader.data),
+        ]
+        m.d.comb += [self.loads.ready.eq(self.rows.ready), self.stores.ready.eq(1)]
+        with m.If(self.rows.ready):
+            m.d.sync += self.rows.valid.eq(self.loads.valid)
         return m
 
 
 class SharedPort(RowMemory):
     """Puts loads and stores on the one `port` of an external memory. A store goes first, unless a load is on offer."""
+
+    latency = 2
 
     def __init__(self, shape: EngineShape) -> None:
         super().__init__(shape, **{"port": Out(memory_signature(shape))})
@@ -82,16 +93,23 @@ class SharedPort(RowMemory):
         m = Module()
         port = self.port
         store = self.stores.payload
+        # The memory's answers cannot be stalled, so each read has room waiting for it.
+        credits = self._shape.row_credits
+        has_row, row = queue(m, "answers", credits, port.rvalid, port.rdata, self.rows.ready)
+        asks = self.loads.valid & self.loads.ready
+        is_taken = register(m, has_row & self.rows.ready, "is_taken", reset=True)
+        has_credit = below(m, credits, credits, asks, is_taken, "reads_under_way")
+        loads = wire(m, self.loads.valid & has_credit, "loads")
         is_load_held = Signal()
         m.d.sync += is_load_held.eq(port.valid & ~port.write & ~port.ready)
         m.d.comb += [
-            port.valid.eq(self.loads.valid | self.stores.valid),
+            port.valid.eq(loads | self.stores.valid),
             port.write.eq(self.stores.valid & ~is_load_held),
-            port.address.eq(Mux(port.write, store.address, gated(self.loads.payload, self.loads.valid))),
+            port.address.eq(Mux(port.write, store.address, gated(self.loads.payload, loads))),
             port.wdata.eq(gated(store.row, port.write)),
             self.stores.ready.eq(port.ready & ~is_load_held),
-            self.loads.ready.eq(port.ready & ~port.write),
-            self.row_valid.eq(port.rvalid),
-            self.row.eq(port.rdata),
+            self.loads.ready.eq(port.ready & ~port.write & has_credit),
+            self.rows.valid.eq(has_row),
+            self.rows.payload.eq(row),
         ]
         return m

@@ -13,7 +13,7 @@ _WRITABLE = (Permission.READ_WRITE, Permission.CLEARABLE)
 class RegisterFile(Block):
     """`self[name]` is a field. Its owner drives a read-only one, and pulses `event(name)` to set or count the others.
 
-    `address` (in words), `write` and `data` must be steady from a clock before `valid`, which lasts one clock.
+    `address` (in words), `write` and `data` must be steady from two clocks before `valid`, which lasts one clock.
     `error` says that there is no such register, or that it cannot be written. Commands are not carried out here.
     """
 
@@ -70,6 +70,6 @@ class RegisterFile(Block):
                         m.d.sync += part.eq((part & ~(writing & self.data[field.low])) | event)
                 readings.append((chosen, Cat(parts)))
                 writable += [chosen] * any(field.access in _WRITABLE for field, _ in fields)
-        m.d.comb += self.read_data.eq(one_hot_select(reading for reading in readings if len(reading[1])))
+        m.d.sync += self.read_data.eq(one_hot_select(reading for reading in readings if len(reading[1])))
         m.d.comb += self.error.eq(~any_of(writable) & (self.write | ~any_of(chosen for chosen, _ in readings)))
         return m

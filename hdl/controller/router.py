@@ -4,7 +4,7 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
-from ..lib.logic import Block, at_least, gated, register, wire
+from ..lib.logic import Block, at_least, gated, kept_flag, register, wire
 from .buses import request_stream
 from .layout import AddressMap
 from .registers import OFFSETS, WORD_BITS, WORD_BYTES
@@ -52,7 +52,7 @@ class Router(Block):
         request = requests.payload
         offset = request.address[:-1]
         is_register = request.address[-1]
-        is_memory = wire(m, ~is_register & ~at_least(offset, layout.bytes // WORD_BYTES), "is_memory")
+        is_memory = kept_flag(m, ~is_register & ~at_least(offset, layout.bytes // WORD_BYTES), "is_memory")
         is_whole = request.strobes.all()
         is_clear, is_inject = (
             register(m, offset == OFFSETS[name] // WORD_BYTES, f"is_{name.lower()}") for name in ("CLEAR", "INJECT")
@@ -72,7 +72,9 @@ class Router(Block):
         with m.If(is_flowing & requests.valid & ~is_memory & ~scrubs):
             m.d.sync += [is_flowing.eq(0), is_draining.eq(1)]
         has_commanded = Signal()
-        with m.If(is_draining & Mux(self.is_filled, self.is_idle, ~is_command)):
+        # The log takes a little longer than the engine.
+        is_settled = self.is_idle & register(m, self.is_idle, "was_idle", reset=True)
+        with m.If(is_draining & Mux(self.is_filled, is_settled, ~is_command)):
             must_command = is_command & ~has_commanded
             m.d.sync += [is_draining.eq(0), is_commanding.eq(must_command), is_answering.eq(~must_command)]
         with m.If(is_commanding):
@@ -85,7 +87,7 @@ class Router(Block):
         with m.If(was_answered):
             m.d.sync += is_flowing.eq(1)
 
-        passes = wire(m, is_open & ~self.scrub & is_memory, "passes")
+        passes = kept_flag(m, is_open & ~self.scrub & is_memory, "passes")
         m.d.comb += [
             requests.ready.eq((passes & self.tasks.ready) | was_answered),
             self.tasks.valid.eq(self.fill.valid | scrubs | is_commanding | (passes & requests.valid)),

@@ -5,7 +5,7 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import excess_over, rotating_turn
-from ..lib.logic import Block, constant_select, gated, register, wire
+from ..lib.logic import Block, constant_select, gated, kept, kept_flag, register, wire
 from .tasks import EngineShape
 
 
@@ -43,19 +43,20 @@ class Scoreboard(Block):
         shape = self._shape
         slots = shape.slots
         offered = self.tasks.payload
-        takes = wire(m, self.tasks.valid & self.tasks.ready, "takes")
+        takes = kept_flag(m, self.tasks.valid & self.tasks.ready, "takes")
         excess = excess_over(m, slots, slots, takes, self.retired, "busy_slots")
         m.d.comb += [self.tasks.ready.eq(excess[-1]), self.is_idle.eq(excess == -slots)]
 
+        offered_tile = Cat(kept(m, list(offered.tile), "offered_tile"))
         tiles = [Signal(shape.tile_bits, name=f"slot{slot}_tile", reset_less=True) for slot in range(slots)]
         next_slot = rotating_turn(m, slots, takes, "next_slot")
         for tile, is_next in zip(tiles, next_slot):
             # A free slot may take any tile, which keeps the handshake off these enables.
             with m.If(is_next & self.tasks.ready):
-                m.d.sync += tile.eq(offered.tile)
-        matches = register(m, Cat(tile == offered.tile for tile in tiles), "matches")
+                m.d.sync += tile.eq(offered_tile)
+        matches = register(m, Cat(tile == offered_tile for tile in tiles), "matches")
         task = Signal(shape.task, reset_less=True)
-        m.d.sync += [task.eq(offered), self.is_planned.eq(takes)]
+        m.d.sync += [task.eq(offered), task.tile.eq(offered_tile), self.is_planned.eq(takes)]
 
         is_busy = Signal(slots)
         # No later task has had the same tile.
@@ -64,9 +65,11 @@ class Scoreboard(Block):
         own = rotating_turn(m, slots, self.is_planned, "own_slot")
         previous = own.rotate_right(1)
         wants_cells = task.is_scrub | task.is_injection
-        follows = wire(m, (matches & previous).any() & is_remembered & ~wants_cells, "follows")
-        hits = wire(m, matches & is_latest & is_busy, "hits")
-        is_hit = wire(m, (hits.any() | follows) & ~task.is_blind, "is_hit")
+        is_same_tile = (matches & previous).any()
+        follows = kept_flag(m, is_same_tile & is_remembered & ~wants_cells, "follows")
+        sources = kept(m, list(matches & is_latest & (is_busy | previous)), "sources")
+        is_under_way = kept_flag(m, (Cat(sources) & is_busy).any(), "is_under_way")
+        is_hit = wire(m, (is_under_way | follows) & ~task.is_blind, "is_hit")
         oldest = rotating_turn(m, slots, self.retired, "oldest_slot")
         m.d.sync += is_busy.eq((is_busy & ~gated(oldest, self.retired)) | gated(own, self.is_planned))
         previous_word = Signal.like(task.word, reset_less=True)
@@ -77,12 +80,11 @@ class Scoreboard(Block):
             m.d.sync += is_remembered.eq(0)
 
         plan = self.plan
-        sources = matches & is_latest & (is_busy | previous)
         m.d.comb += [
             plan.task.eq(task),
             plan.is_hit.eq(is_hit),
             plan.loads.eq(~is_hit & ~task.is_blind),
-            plan.source.eq(constant_select(list(sources), range(slots), len(plan.source))),
+            plan.source.eq(constant_select(sources, range(slots), len(plan.source))),
             plan.takes_over.eq(follows & task.stores & ~task.is_blind & (task.word > previous_word)),
             self.held.eq(is_busy | gated(previous, is_remembered)),
             self.tiles.eq(Cat(tiles)),

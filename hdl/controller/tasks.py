@@ -11,7 +11,7 @@ from ...models.algebra.gf2 import ones
 
 @dataclass(frozen=True)
 class EngineShape:
-    """`slots` tasks and `row_credits` loaded rows can be under way. The defaults cover a block RAM's latency."""
+    """`slots` tasks can be under way, and at an external memory `row_credits` reads."""
 
     tiles: int
     rows: int
@@ -75,6 +75,10 @@ class EngineShape:
     def loads(self) -> stream.Signature:
         """Addresses of rows to read."""
         return stream.Signature(self.address_bits)
+
+    @property
+    def loaded_rows(self) -> stream.Signature:
+        return stream.Signature(self.row_bits)
 
     @property
     def stores(self) -> stream.Signature:

@@ -15,6 +15,8 @@ from ..backend.verilog import NO_CUTS
 from ..export.folder import read_manifest
 from ..lib import ecp5_ram
 from .ghdl import as_verilog
+from .liberty_file import Library
+from .timing import longest_path
 from .yowasp import ToolError, require_tool, run_tool, warm_up
 
 log = logging.getLogger(__name__)
@@ -23,12 +25,12 @@ log = logging.getLogger(__name__)
 MAX_REGISTER_FILE = 32
 _HEAD_BYTES = 1 << 20
 # Mapping for delay, then buffering and sizing, with no wires.
-_ABC_SCRIPT = "strash\ndch\nmap -G 250\ntopo\nbuffer -p\nupsize\ndnsize\nstime -p\n"
+_ABC_SCRIPT = "strash\ndch\nmap -G 250\ntopo\nbuffer -p\nupsize\ndnsize\n"
 
 
 @dataclass(frozen=True)
 class CellFigures:
-    """`area` is in the library's unit. `delay_ns` is that of the longest path of logic, without its flip-flops."""
+    """`area` is in the library's unit. `delay_ns` is that of the longest path, with no wires."""
 
     module: str
     area: float
@@ -66,7 +68,7 @@ def measure_cells(source: Path, top: str, liberty: PathLike, netlist: Path | Non
             "splitnets; write_verilog -noattr -noexpr netlist.v"
         )
         try:
-            output = run_tool("yosys", ["-p", script], work)
+            run_tool("yosys", ["-q", "-p", script], work)
         except ToolError as error:
             if re.search("liberty|cannot be legalized", str(error), re.IGNORECASE):
                 raise InputError(
@@ -74,17 +76,22 @@ def measure_cells(source: Path, top: str, liberty: PathLike, netlist: Path | Non
                 ) from None
             raise
         generic, mapped = (json.loads((work / f"{name}.json").read_text())["design"] for name in ("generic", "mapped"))
-        cells = json.loads((work / "netlist.json").read_text())["modules"][top]["cells"].values()
+        module = json.loads((work / "netlist.json").read_text())["modules"][top]
+        library = Library((work / "cells.lib").read_text(errors="replace"))
         if netlist:
             shutil.copy(work / "netlist.v", netlist)
+    cells = module["cells"].values()
     rams = [cell["parameters"] for cell in cells if cell["type"] == "$mem_v2"]
-    delays = re.findall(r"Delay\s*=\s*([\d.]+) ps", output)
-    if not delays:
-        raise InputError(f"ABC found no delays in {liberty}", "Name a library with timing tables")
+    try:
+        delay = longest_path(module, library)
+    except (KeyError, ValueError, IndexError) as error:
+        raise InputError(f"the timing tables of {liberty} cannot be read ({error!r})", "Name an NLDM library") from None
+    if not delay:
+        raise InputError(f"{liberty} gives its cells no delays", "Name a library with timing tables")
     return CellFigures(
         top,
         round(mapped.get("area", 0.0), 3),
-        round(float(delays[-1]) / 1000, 3),
+        round(delay, 3),
         sum(not cell["type"].startswith("$") for cell in cells),
         sum(count for kind, count in generic["num_cells_by_type"].items() if "DFF" in kind),
         sum(int(ram["SIZE"], 2) * int(ram["WIDTH"], 2) for ram in rams),

@@ -46,6 +46,11 @@ def kept(m: Module, bits: Sequence[Any], name: str) -> list[Value]:
     return list(wires)
 
 
+def kept_flag(m: Module, value: Any, name: str) -> Value:
+    """`kept` for one bit that much logic depends on, and that synthesis would copy into all of it."""
+    return kept(m, [value], name)[0]
+
+
 def gate_count(inputs: int) -> int:
     """The 4-input LUTs that reduce some bits to one."""
     return (inputs + 1) // 3

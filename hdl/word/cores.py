@@ -204,10 +204,8 @@ class WordDecoder(WordCore):
         inputs, sums, forms, matches = (int(place in cuts) for place in ("inputs", "syndrome", "forms", "matches"))
         outputs = self.pipeline - inputs - sums - forms - matches
 
-        checks = self.finder.checks
         cells = delay(m, self.codeword_i, inputs, "input_cells")
-        parities = Cat(compact_product(m, checks, cells, "parities"))
-        syndrome = delay(m, _inverting(m, parities, checks(inverted_cells(code)), "syndrome"), sums, "held_syndrome")
+        syndrome = delay(m, word_syndrome(m, code, cells), sums, "held_syndrome")
         found = self.finder.build(m, syndrome, after_forms=forms, after_matches=matches)
         cells = delay(m, cells, sums + forms + matches, "received_cells")
         cells = delay(m, wire(m, cells ^ found.error, "corrected_cells"), outputs, "output_cells")
@@ -219,6 +217,12 @@ class WordDecoder(WordCore):
             self.syndrome_o.eq(syndrome),
             Cat(self.corrected_o, self.uncorrectable_o).eq(flags),
         ]
+
+
+def word_syndrome(m: Module, code: Code, cells: Value) -> Value:
+    """Zero for a codeword."""
+    checks = parity_checks(code)
+    return _inverting(m, Cat(compact_product(m, checks, cells, "parities")), checks(inverted_cells(code)), "syndrome")
 
 
 def _inverting(m: Module, value: Value, mask: int, name: str) -> Value:

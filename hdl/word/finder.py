@@ -28,10 +28,16 @@ _MAX_PAIRED_CELLS = 320
 
 
 class FoundError(NamedTuple):
-    """`error` has a bit for each cell. `status` is the two flags, corrected and uncorrectable."""
+    """`error` has a bit for each cell. `is_known` says that an error of the model has the syndrome."""
 
     error: Value
-    status: Value
+    is_faulty: Value
+    is_known: Value
+
+    @property
+    def status(self) -> Value:
+        """The two flags, corrected and uncorrectable."""
+        return Cat(self.is_faulty & self.is_known, self.is_faulty & ~self.is_known)
 
 
 def parity_checks(code: Code) -> BitMatrix:
@@ -62,7 +68,7 @@ class ErrorFinder:
         wrong, known = zip(*(part.flip(m, forms, own) for part, own in zip(self.parts, matches)))
         is_known = wire(m, any_of(known), "is_known")
         error = wire(m, Cat(any_of(bits) for bits in zip(*wrong)), "error")
-        return FoundError(error, Cat(is_faulty & is_known, is_faulty & ~is_known))
+        return FoundError(error, is_faulty, is_known)
 
 
 def _delayed(m: Module, bits: Sequence[Value], clocks: int, name: str) -> list[Value]:

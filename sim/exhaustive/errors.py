@@ -6,7 +6,23 @@ from ...models.code.code import Code
 from ...models.errors.lists import NO_CELL, CellRows
 from ...models.errors.numbering import NumberedErrors, scattered
 from ...models.errors.sampling import random_errors
+from ...models.families.product.code import ProductCode, ProductPage
 from ...models.page.page import Page
+
+
+class SampledErrors:
+    """For a product code, whose clusters are as a rule far too many even to count."""
+
+    def __init__(self, code: ProductCode | ProductPage, most: int) -> None:
+        self._code = code
+        self.frames = most
+        self.coverage = f"NOT exhaustive: {most:,} frames with a random error in each tile. A product code is sampled"
+
+    def rows(self, start: int, number: int, rng: np.random.Generator) -> CellRows:
+        code = self._code
+        errors = random_errors(code.tile.errors, number * code.tile_count, rng).reshape(number, code.tile_count, -1)
+        placed = code.tiling.place(np.arange(code.tile_count)[:, None], np.maximum(errors, 0))
+        return np.where(errors == NO_CELL, NO_CELL, placed).reshape(number, -1)
 
 
 class FrameErrors:

@@ -67,12 +67,8 @@ def test_a_single_tile_of_a_single_word(tmp_path, word_code):
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        (r"(router_engine_answers_\w*|engine_commit_tile_32) = [^;]*;", r"\1 = 1'b0;", "expected a bus error"),
-        (
-            r"engine_commit_stores <=[^;]*;",
-            "engine_commit_stores <= engine_commit_commits & engine_commit_plan[TODO];",
-            "in the RAM is",
-        ),
+        (r"(\.o\(engine_commit_is_bad\),\s+\.i\()[^;]*;", r"\g<1>1'b0));", "expected a bus error"),
+        (r"(engine_commit_must_store = [^;]*?)engine_commit_is_corrected", r"\g<1>1'b0", "in the RAM is"),
     ],
     ids=["accepts bad tiles", "stores no corrections"],
 )

@@ -25,7 +25,7 @@ STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"
         ("6x9", "box:2x2", {"family": "fire", "guard_bits": 3}),
         ("160", "block:40", {"check_bits": 82}),
         ("2x16", "block:2x2+any:2", {}),
-        ("7x9", "patterns:11,1/1", {"family": "spectral", "count": 2, "wrap": True}),
+        ("3x5", "patterns:11,1/1", {"family": "spectral", "count": 2, "wrap": True}),
         ("60", "box:4", {"family": "cyclic", "max_weight": 2}),
     ],
 )

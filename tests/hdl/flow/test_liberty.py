@@ -20,17 +20,21 @@ needs_library = pytest.mark.skipif(not LIBRARY.exists(), reason="qflow-tech-osu0
 @pytest.mark.slow
 @needs_library
 @pytest.mark.skipif(not shutil.which("sta"), reason="OpenSTA is not installed")
-def test_area_and_delay_are_those_of_the_netlist(tmp_path):
-    generate(design("6x6", "box:2x2", "fire"), tmp_path, io="word")
+@pytest.mark.parametrize("pipeline", [0, 5])
+def test_area_and_delay_are_those_of_the_netlist(tmp_path, pipeline):
+    generate(design("6x6", "box:2x2", "fire"), tmp_path, io="word", pipeline=pipeline)
     figures = measure_cells(tmp_path / "ecc_decoder.v", "ecc_decoder", LIBRARY, tmp_path / "netlist.v")
     areas = dict(re.findall(r"cell \((\w+)\) \{.*?area : ([\d.]+)", LIBRARY.read_text(), re.DOTALL))
     cells = re.findall(r"(?m)^  ([A-Z]\w+) \S+ +\(", (tmp_path / "netlist.v").read_text())
     assert (figures.cells, figures.area) == (len(cells), sum(float(areas[cell]) for cell in cells))
     script = (
-        f"read_liberty {LIBRARY}; read_verilog netlist.v; link_design ecc_decoder; report_checks -unconstrained; exit"
+        f"read_liberty {LIBRARY}; read_verilog netlist.v; link_design ecc_decoder\n"
+        f"create_clock -name clock -period 100 {'clk' * bool(pipeline)}\n"
+        "set_input_delay -clock clock 0 [get_ports *_i*]; set_output_delay -clock clock 0 [all_outputs]\n"
+        "report_checks -digits 3; exit\n"
     )
     report = subprocess.run(["sta"], input=script, cwd=tmp_path, capture_output=True, text=True).stdout
-    assert figures.delay_ns == pytest.approx(float(re.search(r"([\d.]+) +data arrival time", report)[1]), rel=0.1)
+    assert figures.delay_ns == pytest.approx(100 - float(re.search(r"([\d.]+) +slack", report)[1]), rel=0.02)
 
 
 @pytest.mark.slow

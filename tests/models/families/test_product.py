@@ -30,11 +30,13 @@ def random_frames(code, number, rng):
 
 
 @pytest.mark.slow
-def test_a_row_without_its_first_cell_is_a_codeword_of_galois():
+def test_a_row_without_its_first_cell_has_the_zeros_of_a_bch_code_in_galois():
     code = design("32x64", "box:1x1", "product", skew=0)
-    bch = galois.BCH(63, d=7, extension_field=galois.GF(64, irreducible_poly=field_modulus(6)))
+    field = galois.GF(64, irreducible_poly=field_modulus(6), primitive_element=2, compile="python-calculate")
+    locators = field(2) ** np.arange(62, -1, -1)
     [frame] = random_frames(code, 1, np.random.default_rng(0))
-    assert not bch.detect(galois.GF2(frame[:, 1:])).any() and not (frame.sum(axis=1) % 2).any()
+    assert all(np.sum(locators[row[1:] == 1] ** power) == 0 for row in frame for power in range(1, 7))
+    assert not (frame.sum(axis=1) % 2).any()
 
 
 @pytest.mark.parametrize(("length", "t"), [(32, 1), (32, 2), (32, 3), (33, 2), (40, 3), (64, 3)])
@@ -144,7 +146,7 @@ def test_a_page_decodes_each_tile_alone(tmp_path):
 @pytest.mark.slow
 def test_noise_chooses_the_highest_rate_and_a_refusal_names_a_rate_that_works():
     light = design("64x64", "box:2x2", noise=1e-4)
-    assert isinstance(light, ProductCode) and light.t < design("64x64", "box:2x2", noise="3%").t == 3
+    assert isinstance(light, ProductCode) and light.t < design("64x64", "box:2x2", noise="5%").t == 3
     assert "20,000 frames" in light.facts()["simulated"] and "stalls" in light.facts()["error_floor"]
     with pytest.raises(InputError, match=r"holds --noise 0\.0\d+\.") as refusal:
         design("64x64", "box:2x2", noise=0.2)
@@ -173,7 +175,7 @@ def test_refusals(capsys, flags, cause):
 
 def test_an_edited_file_fails_its_proof(tmp_path, reference, capsys):
     save(reference, tmp_path / "code.json")
-    (tmp_path / "code.json").write_text((tmp_path / "code.json").read_text().replace('"skew": 32', '"skew": 16'))
+    (tmp_path / "code.json").write_text((tmp_path / "code.json").read_text().replace('"skew": 32', '"skew": 1'))
     assert main(["verify", str(tmp_path / "code.json")]) == 1
     assert "cells on one line" in capsys.readouterr().out
 

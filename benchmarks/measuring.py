@@ -8,6 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from amaranth.hdl import Module, Signal
+from amaranth.lib.crc.catalog import CRC32_ETHERNET
+
+from clusterecc.hdl.backend.verilog import to_verilog
 from clusterecc.hdl.export.core_set import core_source
 from clusterecc.hdl.flow.synthesis import Figures, measure
 
@@ -33,6 +37,16 @@ def stream_figures(core: Any) -> Figures:
     """The figures of a streaming core, as `generate` would write it."""
     top = f"ecc_{type(core).__name__.lower()}"
     return synthesized(core_source(core, top), top, core.bits_per_clock)
+
+
+def crc32_figures(width: int) -> Figures:
+    """Amaranth's CRC-32, with registered inputs."""
+    m = Module()
+    m.submodules.crc = crc = CRC32_ETHERNET(width).create()
+    ports = {name: Signal.like(getattr(crc, name)) for name in ("start", "valid", "data")}
+    m.d.sync += [getattr(crc, name).eq(port) for name, port in ports.items()]
+    verilog = to_verilog(m, "crc32", ports | {"crc": crc.crc, "match_detected": crc.match_detected})
+    return synthesized(verilog, "crc32", width)
 
 
 def figure_cells(figures: Figures) -> list[str]:

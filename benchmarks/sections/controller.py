@@ -12,36 +12,50 @@ from clusterecc.sim.runner.simulators import run_bench
 
 TITLE = "Protected memory"
 
-# The bus, the memory and the random accesses. The external memory is a Python model, which is slow.
-RUNS = [("axi4-lite", "block", 100_000), ("wishbone", "external", 10_000)]
 TILES = 256
+TILE = "4x19"
+WORD = "one word"
+# The tile, the options, and the random accesses. The external memory is a Python model, which is slow.
+RUNS = [
+    (TILE, {"bus": "axi4-lite", "memory": "block"}, 100_000),
+    (TILE, {"bus": "wishbone", "memory": "external"}, 10_000),
+    (TILE, {"bus": "wishbone", "memory": "block", "bursts": True}, 10_000),
+    (WORD, {"bus": "axi4-lite", "memory": "block"}, 10_000),
+]
 
 
 def report() -> str:
-    code = design("4x19", "box:2x2", "lattice", invert=True)
+    codes = {
+        TILE: design("4x19", "box:2x2", "lattice", invert=True),
+        WORD: design("N", "box:2", detect="any:2", data_bits=32),
+    }
     runs = []
     cores = []
-    for bus, memory, accesses in RUNS:
-        folder = WORK / f"controller-{bus}"
-        generate_controller(code, folder, tiles=TILES, bus=bus, memory=memory)
+    for number, (tile, options, accesses) in enumerate(RUNS):
+        folder = WORK / f"controller{number}"
+        generate_controller(codes[tile], folder, tiles=TILES, **options)
         [job] = plan_jobs(folder)
         source = folder / f"{job.top}.v"
-        verdict = run_bench(job.bench, replace(job.script, accesses=accesses), job.top, [source], "verilator")
+        script = replace(job.script, accesses=accesses)
+        verdict = run_bench(job.bench, script, job.top, [source], "verilator", clocks=10 * accesses)
+        name = [tile, options["bus"] + ", `--bursts`" * ("bursts" in options), options["memory"]]
         if not verdict.passed:
-            raise SystemExit(f"the controller on {bus} failed: {verdict.message}")
+            raise SystemExit(f"the controller {name} failed: {verdict.message}")
         *counts, hit, miss, reading, writing = re.findall(r"\d[\d,.]*", verdict.message)
-        runs.append([bus, memory, *counts])
+        runs.append([*name, *counts])
         figures = synthesized(source.read_text(), job.top, 0)
         paces = [f"{clocks} ({4 * figures.mhz / float(clocks):.0f})" for clocks in (reading, writing)]
-        area = [f"{figures.luts:,}", figures.flip_flops, f"{figures.block_rams:g}", f"{figures.mhz:.0f}"]
-        cores.append([bus, memory, *area, hit, miss, *paces])
-    core_headings = ["Bus", "Memory", "LUTs", "Flip-flops", "Block RAMs", "MHz", "Read latency, buffered"]
-    core_headings += ["Read latency, from RAM", "Clocks a read (MB/s)", "Clocks a write (MB/s)"]
-    run_headings = ["Bus", "Memory", "Random accesses", "Clusters struck", "Corrections", "Tiles made uncorrectable"]
+        area = [f"{figures.luts:,}", f"{figures.flip_flops:,}", f"{figures.block_rams:g}", f"{figures.mhz:.0f}"]
+        cores.append([*name, *area, f"{hit} / {miss}", *paces])
+    names = ["Tile", "Bus", "Memory"]
+    core_headings = [*names, "LUTs", "Flip-flops", "Block RAMs", "MHz", "Read latency, at hand / from RAM"]
+    core_headings += ["Clocks a read (MB/s)", "Clocks a write (MB/s)"]
+    run_headings = [*names, "Random accesses", "Clusters struck", "Corrections", "Tiles made uncorrectable"]
     return f"""
 `clusterecc controller` with {TILES} tiles of `--array 4x19 --errors box:2x2 --family lattice --invert`, which hold
-64 data bits each. Latencies are in clocks. The rates are for consecutive 32-bit words, driven by the masters of
-cocotbext-axi and cocotbext-wishbone, with the scrubber off and a memory that answers in one clock.
+64 data bits each, or of the one word `--array N --data-bits 32 --errors box:2 --detect any:2`.
+Latencies are in clocks. The rates are for consecutive 32-bit words, driven by the masters of cocotbext-axi and
+cocotbext-wishbone and by our own for bursts, with the scrubber off and a memory that answers in one clock.
 
 {table(core_headings, cores)}
 The same Verilog then runs in Verilator with the scrubber on, and the external memory stalling and answering late.

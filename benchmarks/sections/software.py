@@ -15,56 +15,69 @@ from clusterecc.models.errors.sampling import random_errors
 TITLE = "The software codec"
 
 _RNG = np.random.default_rng(0)
+RUNS = 9
+NOISE = 1e-2
 
 
-def _megabits(payload_bytes: int, *actions: Callable[[], object]) -> list[str]:
-    """For each action, the payload Mbit/s of the best of five runs."""
+def _megabits(payload_bytes: int, *actions: Callable[[], object]) -> list[float]:
+    """For each action, the payload Mbit/s of the best run."""
 
     def seconds(action: Callable[[], object]) -> float:
         start = time.perf_counter()
         action()
         return time.perf_counter() - start
 
-    return [f"{8e-6 * payload_bytes / min(seconds(action) for _ in range(5)):,.0f}" for action in actions]
+    return [8e-6 * payload_bytes / min(seconds(action) for _ in range(RUNS)) for action in actions]
 
 
-def _ours(array: str, errors: str, family: str) -> list[str]:
+def _noisy(octets: bytes, noise: float) -> bytes:
+    return (np.frombuffer(octets, np.uint8) ^ np.packbits(_RNG.random(8 * len(octets)) < noise)).tobytes()
+
+
+def _ours(array: str, errors: str, family: str, noise: float = 0) -> list[float]:
     code = design(array, errors, family)
     data = _RNG.bytes((1 << 20) // code.payload_bytes * code.payload_bytes)
     clean = code.encode_bytes(data)
     frames = code.codec.frames_from_bytes(clean)
     flip(frames, random_errors(code.errors, len(frames), _RNG))
-    damaged = code.codec.frames_to_bytes(frames)
+    damaged = _noisy(clean, noise) if noise else code.codec.frames_to_bytes(frames)
     decoded, status = code.decode_bytes(damaged)
     assert decoded == data and (status == Status.CORRECTED).all()
     actions = lambda: code.encode_bytes(data), lambda: code.decode_bytes(clean), lambda: code.decode_bytes(damaged)
-    return [f"{family}, {array}, `{errors}`", *_megabits(len(data), *actions)]
+    return _megabits(len(data), *actions)
 
 
-def _bchlib() -> list[str]:
-    bch = bchlib.BCH(8, m=13)
-    blocks = [_RNG.bytes(512) for _ in range(2048)]
+def _with_errors(block: bytes, count: int) -> bytes:
+    bits = np.unpackbits(np.frombuffer(block, np.uint8))
+    bits[_RNG.choice(len(bits), count, replace=False)] ^= 1
+    return np.packbits(bits).tobytes()
+
+
+def _bchlib(t: int, m: int, block_bytes: int, noise: float = 0) -> list[float]:
+    bch = bchlib.BCH(t, m=m)
+    blocks = [_RNG.bytes(block_bytes) for _ in range(2048)]
     clean = [(block, bch.encode(block)) for block in blocks]
-    damaged = []
-    for block, parity in clean:
-        bits = np.unpackbits(np.frombuffer(block, np.uint8))
-        bits[_RNG.choice(len(bits), 8, replace=False)] ^= 1
-        damaged.append((np.packbits(bits).tobytes(), parity))
+    if noise:
+        damaged = [(_noisy(block, noise), _noisy(parity, noise)) for block, parity in clean]
+    else:
+        damaged = [(_with_errors(block, t), parity) for block, parity in clean]
 
     def decode(pairs: list[tuple[bytes, bytes]]) -> list[bytearray]:
         decoded = []
         for block, parity in pairs:
             decoded.append(bytearray(block))
-            if bch.decode(block, parity):
+            if bch.decode(block, parity) > 0:
                 bch.correct(decoded[-1], bytearray(parity))
         return decoded
 
-    assert decode(damaged) == blocks
+    # Under noise, a block now and then has more than t errors.
+    lost = sum(block != decoded for block, decoded in zip(blocks, decode(damaged)))
+    assert lost <= (len(blocks) // 100 if noise else 0)
     actions = lambda: list(map(bch.encode, blocks)), lambda: decode(clean), lambda: decode(damaged)
-    return ["bchlib, t = 8, 512 bytes", *_megabits(512 * len(blocks), *actions)]
+    return _megabits(block_bytes * len(blocks), *actions)
 
 
-def _galois() -> list[str]:
+def _galois() -> list[float]:
     rs = galois.ReedSolomon(255, 239)
     messages = rs.field.Random((200, 239), seed=0)
     clean = rs.encode(messages)
@@ -73,13 +86,34 @@ def _galois() -> list[str]:
         word[_RNG.choice(255, 8, replace=False)] += rs.field(1)
     assert (rs.decode(damaged) == messages).all()
     actions = lambda: rs.encode(messages), lambda: rs.decode(clean), lambda: rs.decode(damaged)
-    return ["galois, RS(255,239)", *_megabits(messages.size, *actions)]
+    return _megabits(messages.size, *actions)
+
+
+def _table(peer: str, rates: dict[str, list[float]]) -> str:
+    rows = [
+        [name, *(f"{rate:,.0f}" for rate in own), f"{own[-1] / rates[peer][-1]:.1f}"] for name, own in rates.items()
+    ]
+    return table(["Codec", "Encode", "Decode, clean", "Decode, with errors", "Times bchlib, with errors"], rows)
 
 
 def report() -> str:
-    rows = [_ours("256x256", "box:3x3", "lattice"), _ours("16x16x16", "box:2x2x2", "fire"), _bchlib(), _galois()]
-    return (
-        "Payload Mbit/s on one core, bytes to bytes, the best of five runs. With errors, each of our frames has one "
-        "cluster and each of the others' blocks has 8 errors.\n\n"
-        + table(["Codec", "Encode", "Decode, clean", "Decode, with errors"], rows)
-    )
+    light, heavy = "bchlib, t = 8, 512 bytes", "bchlib, m = 12, t = 63, 417 bytes"
+    clusters = {
+        "lattice, 256x256, `box:3x3`": _ours("256x256", "box:3x3", "lattice"),
+        "fire, 16x16x16, `box:2x2x2`": _ours("16x16x16", "box:2x2x2", "fire"),
+        light: _bchlib(8, 13, 512),
+        "galois, RS(255,239)": _galois(),
+    }
+    noisy = {
+        "product, 256x256, `disc:24`": _ours("256x256", "disc:24", "product", NOISE),
+        heavy: _bchlib(63, 12, 417, NOISE),
+    }
+    return f"""
+Payload Mbit/s on one core, bytes to bytes, the best of {RUNS} runs. With errors, each of our frames has one cluster and each
+of the others' blocks has 8 errors.
+
+{_table(light, clusters)}
+At a raw bit error rate of {NOISE:g}, and a rate of 0.81:
+
+{_table(heavy, noisy)}
+"""

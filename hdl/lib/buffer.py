@@ -1,11 +1,13 @@
 """The FIFO in which beats wait for their frame's result."""
 
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Cat, Const, EnableInserter, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
+from ...models.algebra.integers import ceil_div
 from .counters import below, shift_counter
-from .ecp5_ram import registered_ram, require_depth, simulable
-from .logic import Block, register
+from .ecp5_ram import BLOCK_WIDTHS, registered_ram, require_depth, simulable
+from .logic import Block, delay, disguised, register
+from .queue import queue
 from .ram import READ_LATENCY, Write, ram
 
 
@@ -13,8 +15,8 @@ class FrameBuffer(Block):
     """Holds beats for `wait` clocks at full rate, in a RAM of `depth` words.
 
     `reserve` is set one clock after the writer, having seen `room`, commits to a beat; `write` brings it then or
-    later. `read` asks for the oldest beat, which is in `read_data` after `READ_LATENCY` clocks of `advance`.
-    The reader knows that a beat is there, so there is no empty flag.
+    later. `read`, in a clock of `advance`, takes the oldest beat, which is in `read_data` after `READ_LATENCY` such
+    clocks. At other times `read_data` may be unknown. The reader knows that a beat is there, so there is no empty flag.
     """
 
     READ_LATENCY = READ_LATENCY
@@ -45,20 +47,20 @@ class FrameBuffer(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        reads = self.read & self.advance
-        freed = register(m, reads, "freed", reset=True)
+        freed = register(m, self.read, "freed", reset=True)
         m.d.comb += self.room.eq(below(m, self.limit, self.depth, self.reserve, freed, "occupancy"))
-        write_at = self._pointer(m, self.write, "write_at")
-        read_at = self._pointer(m, reads, "read_at")
-        if self.ecp5_outreg:
-            ports = self.write, write_at, self.write_data, self.advance, read_at
-            word = registered_ram(m, *ports)
-            m.d.comb += self.read_data.eq(word if platform is not None else simulable(m, word, *ports))
-            return m
-
-        write = Write(self.write, write_at, self.write_data)
-        m.d.comb += self.read_data.eq(ram(m, "ram", write, read_at, self.advance, read=self.read, depth=self.depth))
+        write = Write(self.write, self._pointer(m, self.write, "write_at"), self.write_data)
+        m.d.comb += self.read_data.eq(self._words(m, platform, write, self._pointer(m, self.read, "read_at")))
         return m
+
+    def _words(self, m: Module, platform: object, write: Write, read_at: Value) -> Value:
+        return self._ram(m, platform, "ram", write, read_at, self.advance)
+
+    def _ram(self, m: Module, platform: object, name: str, write: Write, read_at: Value, advance: Value) -> Value:
+        if not self.ecp5_outreg:
+            return ram(m, name, write, read_at, advance, depth=self.depth)
+        word = registered_ram(m, name, *write, advance, read_at)
+        return word if platform is not None else simulable(m, name, word, *write, advance, read_at)
 
     def _pointer(self, m: Module, step: Value, name: str) -> Signal:
         if self.ecp5_outreg:
@@ -73,3 +75,35 @@ class FrameBuffer(Block):
             with m.If(step & pointer.matches(f"{last:b}".replace("0", "-"))):
                 m.d.sync += pointer.eq(0)
         return pointer
+
+
+class SpreadBuffer(FrameBuffer):
+    """A `FrameBuffer` whose block RAMs lie all over the chip, further apart than a signal travels in a clock.
+
+    Each bank has its own copy of the addresses. No stall reaches the banks: the words under way land in a queue.
+    """
+
+    # From this size on it is worth the queue.
+    MIN_BITS = 1 << 19
+    _BANKS = 16
+    _TRAVEL = 3
+    READ_LATENCY = _TRAVEL + READ_LATENCY + _TRAVEL + 2
+
+    def _words(self, m: Module, platform: object, write: Write, read_at: Value) -> Value:
+        control = delay(m, Cat(write.enable, write.address, read_at), self._TRAVEL - 1, "addresses")
+        data = delay(m, write.data, self._TRAVEL, "sent_data")
+        lane = BLOCK_WIDTHS.get(len(read_at), 1)
+        bank_bits = lane * ceil_div(len(data), lane * self._BANKS)
+        words = []
+        for bank, low in enumerate(range(0, len(data), bank_bits)):
+            copy = register(m, disguised(m, control, f"to_bank{bank}"), f"bank{bank}_addresses")
+            own = Write(copy[0], copy[1 : -len(read_at)], data[low : low + bank_bits])
+            words.append(self._ram(m, platform, f"bank{bank}_ram", own, copy[-len(read_at) :], Const(1, 1)))
+        arrives = delay(m, self.read, self.READ_LATENCY - 2, "arrives", reset=True)
+        word = delay(m, Cat(words), self._TRAVEL, "returned_data")
+
+        reader = Module()
+        m.submodules.reader = EnableInserter(self.advance)(reader)
+        is_due = delay(reader, self.read, self.READ_LATENCY - 1, "is_due", reset=True)
+        _, oldest = queue(m, "arrived", self.READ_LATENCY, arrives, word, is_due & self.advance)
+        return register(reader, oldest, "word")

@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, ClockSignal, Const, Instance, Module, Mux, Signal,
 from amaranth.lib.memory import Memory
 
 from ...models import limits
+from .logic import held
 
 PRIMITIVE = "DP16KD"
 
@@ -14,6 +15,8 @@ _ADDRESS_BITS = 14
 _DATA_BITS = 18
 # Address bits -> bits in a word
 BLOCK_WIDTHS = {10: 18, 11: 9, 12: 4, 13: 2, 14: 1}
+# With so few addresses, a word may use the data pins of both ports.
+_DOUBLE_ADDRESS_BITS = 9
 # Yosys sets these, but they change nothing in a design with one rising clock edge and synchronous resets.
 _IDLE_SETTINGS = ("RESETMODE", "ASYNC_RESET_RELEASE", "CSDECODE_A", "CSDECODE_B", "CLKAMUX", "CLKBMUX", "GSR")
 
@@ -22,42 +25,50 @@ def require_depth(depth: int) -> None:
     limits.require("beats to buffer", depth, (1 << _ADDRESS_BITS) - 1, "Use a larger --width, or drop --ecp5-outreg")
 
 
-def registered_ram(m: Module, write: Value, write_at: Value, data: Value, advance: Value, read_at: Value) -> Value:
+def registered_ram(
+    m: Module, name: str, write: Value, write_at: Value, data: Value, advance: Value, read_at: Value
+) -> Value:
     """The word at `read_at`, two clocks of `advance` later."""
-    address_bits = max(len(write_at), min(BLOCK_WIDTHS))
-    width = BLOCK_WIDTHS[address_bits]
+    address_bits = max(len(write_at), _DOUBLE_ADDRESS_BITS if len(data) > _DATA_BITS else min(BLOCK_WIDTHS))
+    width = BLOCK_WIDTHS.get(address_bits, 2 * _DATA_BITS)
+    is_double = width > _DATA_BITS
 
     def pins(name: str, value: Value, count: int) -> dict[str, Value]:
         return {f"i_{name}{k}": value[k] if k < len(value) else Const(0, 1) for k in range(count)}
 
-    def port(side: str, address: Value, words: Value, enable: Value, writes: int) -> dict[str, object]:
-        # Addresses are aligned to the top. In the widest mode the two lowest pins enable the bytes of a write.
-        low = Const(0b11 * writes * (width == _DATA_BITS), _ADDRESS_BITS - address_bits)
-        controls = {"CLK": ClockSignal(), "CE": enable, "OCE": enable, "WE": Const(writes, 1), "RST": Const(0, 1)}
+    def port(side: str, address: Value, words: Value, enable: Value, writes: Value) -> dict[str, object]:
+        # Addresses are aligned to the top. From 18 bits on, the lowest pins enable the bytes of a write.
+        low = Cat(writes.replicate(width // 9 if width >= _DATA_BITS else 0), Const(0, _ADDRESS_BITS))
+        gives_data = side == "B" or is_double
+        controls = {"CLK": ClockSignal(), "CE": enable, "WE": Const(side == "A"), "RST": Const(0, 1)}
+        controls["OCE"] = advance if gives_data else Const(0, 1)
         return {
             f"p_DATA_WIDTH_{side}": width,
+            f"p_REGMODE_{side}": "OUTREG" if gives_data else "NOREG",
             **{f"i_{name}{side}": value for name, value in controls.items()},
             **pins(f"CS{side}", Cat(), 3),
-            **pins(f"AD{side}", Cat(low, address), _ADDRESS_BITS),
+            **pins(f"AD{side}", Cat(low[: _ADDRESS_BITS - address_bits], address), _ADDRESS_BITS),
             **pins(f"DI{side}", words, _DATA_BITS),
         }
 
     parts = []
     for index, low in enumerate(range(0, len(data), width)):
-        outputs = {side: Signal(_DATA_BITS, name=f"ram{index}_{side.lower()}") for side in "AB"}
-        m.submodules[f"ram{index}"] = Instance(
+        word = data[low : low + width]
+        outputs = {side: Signal(_DATA_BITS, name=f"{name}{index}_{side.lower()}") for side in "AB"}
+        # Half of a double word is read through port A, so that port stays enabled, and its byte enables say when.
+        enable, writes = (Const(1, 1), write) if is_double else (write, Const(1, 1))
+        m.submodules[f"{name}{index}"] = Instance(
             PRIMITIVE,
-            p_REGMODE_B="OUTREG",
-            **port("A", write_at, data[low : low + width], write, 1),
-            **port("B", read_at, Cat(), advance, 0),
-            **{f"o_DO{side}{k}": bit for side, word in outputs.items() for k, bit in enumerate(word)},
+            **port("A", write_at, word, enable, writes),
+            **port("B", read_at, word[_DATA_BITS:], advance, Const(0, 1)),
+            **{f"o_DO{side}{k}": bit for side, output in outputs.items() for k, bit in enumerate(output)},
         )
-        parts.append(outputs["B"][:width])
+        parts.append(Cat(outputs.values()) if is_double else outputs["B"][:width])
     return Cat(parts)[: len(data)]
 
 
 def simulable(
-    m: Module, word: Value, write: Value, write_at: Value, data: Value, advance: Value, read_at: Value
+    m: Module, name: str, word: Value, write: Value, write_at: Value, data: Value, advance: Value, read_at: Value
 ) -> Value:
     """`word` from `registered_ram`, or in Amaranth's simulator, which skips instances, the same from a plain memory.
 
@@ -65,16 +76,13 @@ def simulable(
     """
     is_simulated = Signal(init=1)
     widths = {"p_A_SIGNED": 0, "p_A_WIDTH": 1, "p_Y_WIDTH": 1}
-    m.submodules.inverter = Instance("$not", i_A=Const(1, 1), o_Y=is_simulated, **widths)
-    m.submodules.stand_in = memory = Memory(shape=len(data), depth=1 << len(write_at), init=[])
+    m.submodules[f"{name}_inverter"] = Instance("$not", i_A=Const(1, 1), o_Y=is_simulated, **widths)
+    m.submodules[f"{name}_stand_in"] = memory = Memory(shape=len(data), depth=1 << len(write_at), init=[])
     writer = memory.write_port()
     reader = memory.read_port()
     m.d.comb += [writer.addr.eq(write_at), writer.data.eq(data), writer.en.eq(write)]
     m.d.comb += [reader.addr.eq(read_at), reader.en.eq(advance)]
-    registered = Signal(len(data), reset_less=True)
-    with m.If(advance):
-        m.d.sync += registered.eq(reader.data)
-    return Mux(is_simulated, registered, word)
+    return Mux(is_simulated, held(m, reader.data, advance, "registered"), word)
 
 
 def simulation_model(name: str, *, for_netlist: bool = False) -> str:

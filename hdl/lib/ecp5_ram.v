@@ -55,7 +55,7 @@ $parameters
             rows[address_b[13:5]][first_b + 9 * b +: LANE_B] <= data_b[9 * b +: LANE_B];
             if (WRITEMODE_B == {24'd0, "WRITETHROUGH"}) read_b[9 * b +: LANE_B] <= data_b[9 * b +: LANE_B];
         end
-        if (OCEA) registered_a <= read_a;
+        if (OCEA) registered_a <= DATA_WIDTH_B == 36 ? read_b : read_a;
         if (OCEB) registered_b <= read_b;
         if (RSTA) {read_a, registered_a} <= 72'd0;
         if (RSTB) {read_b, registered_b} <= 72'd0;
@@ -63,6 +63,6 @@ $parameters
 
     wire [35:0] word_a = (REGMODE_A == "OUTREG" ? registered_a : read_a) & ~({36{1'b1}} << DATA_WIDTH_A);
     wire [35:0] word_b = (REGMODE_B == "OUTREG" ? registered_b : read_b) & ~({36{1'b1}} << DATA_WIDTH_B);
-    assign {$DOA} = DATA_WIDTH_B == 36 ? word_b[17:0] : word_a[17:0];
+    assign {$DOA} = DATA_WIDTH_B < 36 ? word_a[17:0] : REGMODE_A == "OUTREG" ? registered_a[17:0] : read_b[17:0];
     assign {$DOB} = DATA_WIDTH_B == 36 ? word_b[35:18] : word_b[17:0];
 endmodule

@@ -51,6 +51,12 @@ def kept_flag(m: Module, value: Any, name: str) -> Value:
     return kept(m, [value], name)[0]
 
 
+def disguised(m: Module, value: Value, name: str) -> Value:
+    """The same bits, but synthesis cannot tell. So it does not merge copies of the logic that follows."""
+    # A mere alias would have no net of its own to be cut.
+    return Cat(kept(m, [~~bit for bit in value], name))
+
+
 def gate_count(inputs: int) -> int:
     """The 4-input LUTs that reduce some bits to one."""
     return (inputs + 1) // 3
@@ -72,11 +78,19 @@ def register(m: Module, value: Any, name: str, *, reset: bool = False) -> Value:
     return delay(m, value, 1, name, reset=reset)
 
 
+def held(m: Module, value: Value, takes: Any, name: str) -> Value:
+    """A register that takes `value` only when `takes` is set."""
+    latest = Signal(len(value), name=name, reset_less=True)
+    with m.If(takes):
+        m.d.sync += latest.eq(value)
+    return latest
+
+
 def cleared(m: Module, value: Value, zero: Value, name: str) -> Value:
     """A register for `value` that takes 0 when `zero` is set. A flip-flop's own reset does that with no LUT."""
-    held = Signal(len(value), name=name, reset_less=True)
-    m.d.sync += held.eq(Mux(zero, 0, value))
-    return held
+    later = Signal(len(value), name=name, reset_less=True)
+    m.d.sync += later.eq(Mux(zero, 0, value))
+    return later
 
 
 def any_of(bits: Iterable[Any]) -> Value:

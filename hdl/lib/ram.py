@@ -8,7 +8,7 @@ from amaranth.lib.memory import Memory
 
 from ..backend.attributes import UNINITIALISED
 from .ecp5_ram import BLOCK_WIDTHS
-from .logic import register
+from .logic import held, register
 
 READ_LATENCY = 2
 # From asking for a word until its new value is written.
@@ -46,19 +46,16 @@ def ram(
 ) -> Value:
     """The word at `read_at`, `READ_LATENCY` clocks of `advance` later. The RAM starts with unknown contents.
 
-    With `read`, the result changes only for the words that it asks for, so that no unknown one comes out.
+    Its two registers have one enable, which is the form that Vivado and Quartus fold into a block RAM. With `read`,
+    the second changes only for the words that `read` asks for, so that no unknown one comes out.
     """
     unregistered = _lanes(m, name, depth or 1 << len(write.address), write, read_at, advance)
-    word = Signal(len(unregistered), name=f"{name}_word", reset_less=True)
-    takes = advance
-    if read is not None:
-        was_read = Signal(name=f"{name}_was_read")
-        with m.If(advance):
-            m.d.sync += was_read.eq(read)
-        takes = was_read & advance
-    with m.If(takes):
-        m.d.sync += word.eq(unregistered)
-    return word
+    if read is None:
+        return held(m, unregistered, advance, f"{name}_word")
+    was_read = Signal(name=f"{name}_was_read")
+    with m.If(advance):
+        m.d.sync += was_read.eq(read)
+    return held(m, unregistered, was_read & advance, f"{name}_word")
 
 
 def rom(m: Module, name: str, contents: Iterable[int], width: int, address: Value) -> Value:
@@ -71,25 +68,19 @@ def rom(m: Module, name: str, contents: Iterable[int], width: int, address: Valu
 
 def history(m: Module, name: str, value: Value, step: Value, steps: int) -> tuple[Value, Value]:
     """What `value` was at the last `step`, and so many steps ago."""
-
-    def held(source: Value, suffix: str) -> Value:
-        later = Signal(len(source), name=f"{name}_{suffix}", reset_less=True)
-        with m.If(step):
-            m.d.sync += later.eq(source)
-        return later
-
-    latest = held(value, "latest")
+    latest = held(m, value, step, f"{name}_latest")
     depth = steps - READ_LATENCY
     if depth < 2:
         oldest = latest
         for age in range(1, steps):
-            oldest = held(oldest, f"age{age}")
+            oldest = held(m, oldest, step, f"{name}_age{age}")
         return latest, oldest
     write_at = Signal(range(depth), name=f"{name}_write_at")
     read_at = Signal(range(depth), init=1, name=f"{name}_read_at")
     with m.If(step):
         m.d.sync += [write_at.eq(read_at), read_at.eq(Mux(read_at == depth - 1, 0, read_at + 1))]
-    return latest, held(_lanes(m, f"{name}_ram", depth, Write(step, write_at, latest), read_at, step), "oldest")
+    stored = _lanes(m, f"{name}_ram", depth, Write(step, write_at, latest), read_at, step)
+    return latest, held(m, stored, step, f"{name}_oldest")
 
 
 def updating(m: Module, name: str, valid: Value, address: Value, stored: Value) -> tuple[Value, Signal, Write]:

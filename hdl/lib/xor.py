@@ -9,8 +9,8 @@ from ...models.algebra.integers import ceil_div
 from .logic import gated, kept, register, wire
 from .xor_sharing import plan_xors
 
-# LUT levels between the registers of a pipelined network.
-_LEVELS_PER_CLOCK = 2
+# So many inputs lie so far apart that a clock has time for one LUT and its wires, and not for two.
+_SCATTERED_INPUTS = 256
 _WIDEST = 2048
 _PIECE = 16
 _SLICE_ROWS = (4, 5, 6, 8)
@@ -23,7 +23,11 @@ def xor_cost(matrix: BitMatrix) -> int:
 
 def xor_latency(matrix: BitMatrix) -> int:
     """The clocks that `pipelined_product` takes. Mere wiring takes none."""
-    return ceil_div(plan_xors(matrix).depth, _LEVELS_PER_CLOCK)
+    return ceil_div(plan_xors(matrix).depth, _levels_per_clock(matrix))
+
+
+def _levels_per_clock(matrix: BitMatrix) -> int:
+    return 1 if matrix.width >= _SCATTERED_INPUTS else 2
 
 
 def product(m: Module, matrix: BitMatrix, source: Value, name: str) -> Value:
@@ -84,6 +88,7 @@ def _build(m: Module, matrix: BitMatrix, source: Value, name: str, pipelined: bo
     inputs = [source[index] for index in range(plan.inputs)]
     if len(plan.gates) > _WIDEST:
         inputs = [wire(m, bit, f"{name}_input") for bit in inputs]
+    levels = _levels_per_clock(matrix)
     values = dict(enumerate(inputs))
     gates = list(enumerate(plan.gates, plan.inputs))
     for level in range(1, plan.depth + 1):
@@ -92,10 +97,10 @@ def _build(m: Module, matrix: BitMatrix, source: Value, name: str, pipelined: bo
             m, wire, [Cat(values[t] for t in operands).xor() for _, operands in now], f"{name}_xor{level}"
         )
         values |= {term: sums[index] for index, (term, _) in enumerate(now)}
-        if pipelined and level < plan.depth and level % _LEVELS_PER_CLOCK == 0:
+        if pipelined and level < plan.depth and level % levels == 0:
             wanted = {t for term, operands in gates if plan.levels[term] > level for t in operands}
             live = sorted(t for t in values if t in wanted or t in plan.outputs)
-            held = _in_pieces(m, register, [values[t] for t in live], f"{name}_part{level // _LEVELS_PER_CLOCK}")
+            held = _in_pieces(m, register, [values[t] for t in live], f"{name}_part{level // levels}")
             values = {term: held[index] for index, term in enumerate(live)}
     result = Cat(Const(0, 1) if term is None else values[term] for term in plan.outputs)
     return register(m, result, name) if pipelined and plan.depth else wire(m, result, name)

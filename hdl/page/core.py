@@ -16,7 +16,7 @@ from ...models.page.page import Page
 from ...models.text import format_sides
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import below, raster_counter
-from ..lib.logic import cleared, delay, register, wire
+from ..lib.logic import cleared, delay, held, register, wire
 from ..stream.core import StreamCore
 from ..stream.intake import Intake
 from .dispatch import QUEUE_LATENCY, Dispatch
@@ -170,13 +170,14 @@ class PageCore(StreamCore):
         buffer = self._buffer
         depth = self._depth
         reading = delay(out, steps, depth - buffer.READ_LATENCY, "reading", reset=True)
-        m.d.comb += buffer.read.eq(reading)
+        m.d.comb += buffer.read.eq(reading & advance)
+        is_read = delay(out, reading, buffer.READ_LATENCY, "is_read", reset=True)
         last = delay(out, place.last, depth, "last_read")
         return Flipped(
-            delay(out, reading, buffer.READ_LATENCY + 1, "cells_valid", reset=True),
-            register(out, buffer.read_data[:-1] ^ mask, "cells"),
+            register(out, is_read, "cells_valid", reset=True),
+            held(out, buffer.read_data[:-1] ^ mask, is_read, "cells"),
             register(out, last, "cells_last"),
-            register(out, last & buffer.read_data[-1], "framing"),
+            held(out, last & buffer.read_data[-1], is_read, "framing"),
             results,
         )
 

@@ -11,7 +11,7 @@ from ...models.families.product.schedule import MAX_PASSES
 from ..core import Port
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import raster_counter
-from ..lib.logic import delay, gated, register, wire
+from ..lib.logic import delay, gated, held, register, wire
 from ..page.payload import PagePayloadMap
 from ..page.reports import tile_report_ports, with_tile_reports
 from ..stream.core import beat_stream
@@ -119,6 +119,7 @@ class ProductDecoder(ProductCore):
 
         moved = register(m, words.valid & words.ready, "word_moved", reset=True)
         word = register(m, words.payload, "word")
+        is_read = delay(correcting, flips.read, buffer.READ_LATENCY, "is_read", reset=True)
         m.d.comb += [
             words.ready.eq(buffer.room & syndromes.ready),
             buffer.reserve.eq(moved),
@@ -137,9 +138,9 @@ class ProductDecoder(ProductCore):
             is_taken.eq(corrected.ready),
             flips.advance.eq(is_taken),
             buffer.advance.eq(is_taken),
-            buffer.read.eq(flips.read),
-            corrected.valid.eq(delay(correcting, flips.read, buffer.READ_LATENCY + 1, "valid", reset=True)),
-            corrected.payload.eq(register(correcting, buffer.read_data ^ flips.mask, "word")),
+            buffer.read.eq(flips.read & is_taken),
+            corrected.valid.eq(register(correcting, is_read, "valid", reset=True)),
+            corrected.payload.eq(held(correcting, buffer.read_data ^ flips.mask, is_read, "word")),
         ]
 
         statuses = self._frame_statuses(m)

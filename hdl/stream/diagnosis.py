@@ -11,6 +11,9 @@ from ..syndrome import SyndromeUnit
 from .frame_queue import FrameQueue
 from .locator_pool import LocatorPool
 
+# A frame of so many beats can spare a clock, which keeps the output's handshake away from the slots.
+_LONG_FRAME = 32
+
 
 class Diagnosis(FrameQueue):
     """A syndrome unit, and `engines` locators that take frames in turn, each one every `turnaround` clocks.
@@ -23,7 +26,8 @@ class Diagnosis(FrameQueue):
         first = locator_circuit(code, len(beats))
         unit = SyndromeUnit(code.layers, beats, first.view, code.offset)
         # The intake and the syndrome unit before the locator; a clock to finish and one to free the slot after it.
-        overhead = 1 + unit.latency + 2
+        self.release_latency = int(len(beats) >= _LONG_FRAME)
+        overhead = 1 + unit.latency + 2 + self.release_latency
 
         def weigh(engines: int, circuit: LocatorCircuit) -> tuple[float, float]:
             return max(len(beats), (circuit.latency + overhead) / engines), engines * circuit.luts
@@ -34,7 +38,7 @@ class Diagnosis(FrameQueue):
         self.locator = self._pool.locator
         self.report = self._pool.report
         self.turnaround = self.locator.latency + overhead
-        self.latency = self.turnaround - 1
+        self.latency = self.turnaround - 1 - self.release_latency
         copies = f" {self.engines} of them take frames in turn." if self.engines > 1 else ""
         self.description = f"The locator takes {self.locator.latency:,} clocks: {self.locator.description}.{copies}"
         super().__init__(unit, self._pool.verdict(framing=1))

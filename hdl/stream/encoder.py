@@ -8,10 +8,11 @@ from ...models.algebra.integers import ceil_div
 from ...models.code.code import Code
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import below, raster_counter
-from ..lib.logic import any_of, cleared, delay, register, wire
+from ..lib.logic import any_of, delay, gated, register, wire
 from ..lib.slots import slot_ring
 from ..syndrome import SyndromeUnit
 from .core import CodewordCore, beat_stream
+from .enables import data_enable, output_cells
 from .intake import FrameIntake
 from .payload import PayloadIntake, PayloadMap
 
@@ -73,8 +74,8 @@ class Encoder(CodewordCore):
             buffer.reserve.eq(intake.moved),
             buffer.write.eq(intake.valid),
             buffer.write_data.eq(intake.data),
-            buffer.advance.eq(advance),
-            buffer.read.eq(reading),
+            buffer.advance.eq(data_enable(m, self.o, "buffer_moves")),
+            buffer.read.eq(reading & advance),
         ]
 
         result = Cat(unit.result, delay(m, intake.framing, unit.latency, "misframed"))
@@ -97,15 +98,16 @@ class Encoder(CodewordCore):
         patches: dict[int, list[Signal]] = {}
         for beat in sorted({beat for beat, _ in self._check_places}):
             here = {k: bit for k, (owner, bit) in enumerate(self._check_places) if owner == beat}
-            elsewhere = register(out, ~place.is_at(beats.origin(beat)), f"outside_beat{beat}")
-            values = cleared(out, Cat(result[k] for k in here), elsewhere, f"beat{beat}_checks")
+            is_here = register(out, place.is_at(beats.origin(beat)), f"at_beat{beat}")
+            values = register(out, gated(Cat(result[k] for k in here), is_here), f"beat{beat}_checks")
             for bit, value in zip(here.values(), values):
                 patches.setdefault(bit, []).append(value)
         cells = Cat(any_of([buffer.read_data[bit], *patches.get(bit, [])]) for bit in range(self.width))
         last = register(out, place.last, "last_read")
+        is_read = delay(out, reading, buffer.READ_LATENCY, "is_read", reset=True)
         m.d.comb += [
-            self.o.valid.eq(delay(out, reading, buffer.READ_LATENCY + 1, "cells_valid", reset=True)),
-            self.o.payload.data.eq(register(out, cells, "cells")),
+            self.o.valid.eq(register(out, is_read, "cells_valid", reset=True)),
+            self.o.payload.data.eq(output_cells(m, self.o, cells, is_read)),
             self.o.payload.last.eq(delay(out, last, buffer.READ_LATENCY, "cells_last")),
             self.o.payload.framing.eq(delay(out, result[-1] & last, buffer.READ_LATENCY, "framing")),
         ]

@@ -11,7 +11,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 from ...models.algebra.integers import ceil_div
 from ...models.stream import Beats
 from ...models.types import Cell
-from ..lib.logic import any_of, at_least, delay, register, wire
+from ..lib.logic import any_of, at_least, delay, kept, register, wire
 from ..locators.circuit import ReportFormat
 from .core import FLAGS
 
@@ -20,6 +20,7 @@ Cells = dict[Cell, Value]
 # Up to this many cells along an axis, a pattern is placed by one-hot offsets; beyond, by a ring and its groups.
 _MAX_ONE_HOT = 4
 _SMALLEST_GROUP = 4
+_WIDE_RING = 128
 
 
 class ErrorMask:
@@ -113,6 +114,9 @@ class ErrorMask:
             ring = Cat(line.get(k, Const(0, 1)) for k in range(2 * group))
             for bit in range(fine_bits):
                 ring = wire(m, Mux(fine[bit], ring.rotate_left(1 << bit), ring), f"{name}_line{index}_turn{bit}")
+            if side >= _WIDE_RING:
+                # The cuts keep the ring's zeros from becoming resets, which would need logic after the enable.
+                ring = Cat(kept(m, list(ring), f"{name}_line{index}_turned"))
             ring = register(m, ring, f"{name}_line{index}_ring")
             bits = (ring[(k + bias) % (2 * group)] & enables[(k + bias % group) // group] for k in range(side))
             # A list, since Amaranth would copy a whole concatenation for each bit that is sliced from it.

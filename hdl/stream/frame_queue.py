@@ -4,7 +4,7 @@ from amaranth.hdl import Module, Value
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Out
 
-from ..lib.logic import Block
+from ..lib.logic import Block, delay
 from ..lib.slots import Slots, slot_ring
 from ..syndrome import SyndromeUnit
 from .intake import Intake
@@ -21,6 +21,8 @@ class FrameQueue(Block):
     latency: int
     clocks_per_frame: float
     description: str
+    # The clocks, 0 or 1, for which a slot stays in use after its report is taken.
+    release_latency = 0
 
     def __init__(self, unit: SyndromeUnit, report: data.StructLayout) -> None:
         self.unit = unit
@@ -49,10 +51,14 @@ class FrameQueue(Block):
         m = Module()
         m.submodules.syndrome = unit = self.unit
         m.d.comb += [unit.valid.eq(self.valid), unit.data.eq(self.data), unit.ends.eq(self.ends)]
-        slots = slot_ring(m, self.engines, self.reserve, unit.done, self.reports.valid & self.reports.ready)
+        is_taken = delay(m, self.reports.valid & self.reports.ready, self.release_latency, "is_taken", reset=True)
+        slots = slot_ring(m, self.engines, self.reserve, unit.done, is_taken)
         m.d.comb += self.free.eq(slots.free)
 
         valid, result = self.fill(m, slots)
         # Whatever a locator does, only a frame that has come in can go out. The buffer's proof rests on this.
-        m.d.comb += [self.reports.valid.eq(valid & slots.any_in_use), self.reports.payload.eq(result)]
+        valid &= slots.any_in_use
+        if self.release_latency:
+            valid &= ~is_taken
+        m.d.comb += [self.reports.valid.eq(valid), self.reports.payload.eq(result)]
         return m

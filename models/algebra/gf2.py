@@ -129,13 +129,16 @@ class BitMatrix:
             tables[:, 1 << bit : 2 << bit] = tables[:, : 1 << bit] ^ by_byte[:, bit, None]
         return tables
 
+    @cached_property
+    def _used_bytes(self) -> list[int]:
+        return sorted({j // 8 for j, column in enumerate(self.columns) if column})
+
     def apply(self, vectors: Words) -> Words:
         """The images of many vectors, whose words lie along the last axis."""
         octets = np.ascontiguousarray(vectors).view(np.uint8)
         images = np.zeros((*vectors.shape[:-1], word_count(self.height)), np.uint64)
-        for k, table in enumerate(self.byte_tables):
-            if table.any():
-                images ^= table.take(octets[..., k], axis=0)
+        for k in self._used_bytes:
+            images ^= self.byte_tables[k].take(octets[..., k], axis=0)
         return images
 
 

@@ -100,37 +100,6 @@ def parity(word: np.uint64) -> np.uint64:
 
 
 @compiled
-def parities(frames: Words, rows: Words, out: Words) -> None:
-    """Bit r of `out[f]` becomes the parity of the bits that frame f and row r share."""
-    for f in range(len(frames)):
-        frame = frames[f]
-        for r in range(len(rows)):
-            row = rows[r]
-            total = ZERO
-            for w in range(len(row)):
-                total ^= frame[w] & row[w]
-            out[f, r >> 6] |= parity(total) << np.uint64(r & 63)
-
-
-@compiled
-def copy_runs(source: Words, target: Words, source_at: Indices, target_at: Indices, lengths: Indices) -> None:
-    """OR runs of bits from each row of `source` into the same row of `target`."""
-    for f in range(len(source)):
-        for run in range(len(lengths)):
-            read = source_at[run]
-            write = target_at[run]
-            left = lengths[run]
-            while left:
-                taken = min(left, 64 - (read & 63), 64 - (write & 63))
-                bits = source[f, read >> 6] >> np.uint64(read & 63)
-                bits &= ~ZERO >> np.uint64(64 - taken)
-                target[f, write >> 6] |= bits << np.uint64(write & 63)
-                read = read + taken
-                write = write + taken
-                left = left - taken
-
-
-@compiled
 def vanishing(vectors: Words, forms: Words) -> NDArray[np.bool_]:
     """For each vector, whether it shares an even number of bits with every form. Most fail within two."""
     result = np.ones(len(vectors), np.bool_)

@@ -1,15 +1,17 @@
 """The software codec of one codeword."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.gf2 import BitMatrix, to_words
+from ..algebra.gf2 import BitMatrix, ones, to_words
 from ..errors.lists import NO_CELL, CellRows, syndromes_of
 from ..errors.sampling import random_errors
 from ..types import Words
 from .check_matrix import CheckMatrix
 from .construction import Construction
-from .frames import FrameCodec, Status, flip, pack, unpack
+from .frames import FrameCodec, Status, flip, pack
 
 
 class Codec(FrameCodec):
@@ -19,24 +21,29 @@ class Codec(FrameCodec):
         super().__init__(construction.errors.cells, matrix.check_indices, construction.bit_order)
         self._construction = construction
         self._matrix = matrix
-        self._rows = np.concatenate([pack(matrix.row(bit)[None]) for bit in range(matrix.bits)])
+        self._rows = _whole_passes(np.concatenate([pack(matrix.row(bit)[None]) for bit in range(matrix.bits)]))
         self._offset = to_words([offset], matrix.bits)
         family_bits = sum(layer.bits for layer in construction.layers)
         self._family_part = BitMatrix.selecting(range(family_bits), matrix.bits)
 
+    @cached_property
+    def _solving(self) -> tuple[Words, Words]:
+        """The rows and the offset that give the check bits at once."""
+        inverse = self._matrix.check_columns.inverse
+        rows = [np.bitwise_xor.reduce(self._rows[list(ones(row))]) for row in inverse.rows]
+        return _whole_passes(np.array(rows)), inverse.apply(self._offset)
+
     def syndromes(self, frames: Words) -> Words:
         """Zero for codewords."""
-        from ..algebra.kernels import parities
-
-        syndromes = np.zeros((len(frames), self._offset.shape[1]), np.uint64)
-        parities(frames, self._rows, syndromes)
-        return syndromes ^ self._offset
+        return _parities(frames, self._rows, self._offset)
 
     def error_syndromes(self, errors: CellRows) -> Words:
         return syndromes_of(self._matrix.columns, errors)
 
     def diagnose(self, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
         """The error that each syndrome calls for, and the status."""
+        from .codec_kernels import keep_explained
+
         model = self._construction.errors
         errors = np.full((len(syndromes), model.heaviest * model.count), NO_CELL, np.int64)
         status = np.where(syndromes.any(axis=1), Status.UNCORRECTABLE, Status.CLEAN).astype(np.uint8)
@@ -44,9 +51,7 @@ class Codec(FrameCodec):
         if len(suspects := np.flatnonzero(family_part.any(axis=1))):
             located = self._construction.locator.locate(family_part[suspects])
             # The locator has not seen the guard bits.
-            explained = (self.error_syndromes(located) == syndromes[suspects]).all(axis=1)
-            errors[suspects[explained]] = located[explained]
-            status[suspects[explained]] = Status.CORRECTED
+            status[keep_explained(self._matrix.columns, syndromes, located, suspects, errors)] = Status.CORRECTED
         return errors, status
 
     def correct(self, frames: Words) -> NDArray[np.uint8]:
@@ -56,11 +61,25 @@ class Codec(FrameCodec):
         return status
 
     def encode(self, data: Words) -> Words:
+        from .codec_kernels import set_check_cells
+
         frames = self.spread(data)
-        solving = self._matrix.check_columns.inverse
-        check_bits = unpack(solving.apply(self.syndromes(frames)), solving.height)
-        flip(frames, np.where(check_bits, self._matrix.check_indices, NO_CELL))
+        set_check_cells(frames, _parities(frames, *self._solving), self._matrix.check_indices)
         return frames
 
     def inject(self, frames: Words, rng: np.random.Generator) -> None:
         flip(frames, random_errors(self._construction.errors, len(frames), rng))
+
+
+def _whole_passes(rows: Words) -> Words:
+    from .codec_kernels import ROWS_AT_ONCE
+
+    return np.pad(rows, ((0, -len(rows) % ROWS_AT_ONCE), (0, 0)))
+
+
+def _parities(frames: Words, rows: Words, offset: Words) -> Words:
+    from .codec_kernels import parities
+
+    sums = np.repeat(offset, len(frames), axis=0)
+    parities(frames, rows, sums)
+    return sums

@@ -1,17 +1,22 @@
 """Batches of frames as rows of 64-bit words, cell 0 in the lowest bit, and the way of data into and out of them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import IntEnum
+from io import BytesIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.gf2 import to_int, word_count
 from ..algebra.integers import ceil_div
-from ..errors.lists import NO_CELL, CellRows
+from ..errors.lists import CellRows
 from ..exceptions import InputError
 from ..types import Bits, Indices, Words
 
+# Pieces of this size stay in the cache, and their memory is used again.
+_PIECE_BYTES = 1 << 17
 _REVERSED_BYTES = bytes(int(f"{value:08b}"[::-1], 2) for value in range(256))
 
 
@@ -38,9 +43,9 @@ def as_numbers(bits: Bits) -> list[int]:
 
 def flip(frames: Words, errors: CellRows) -> None:
     """Add one error to each frame, in place."""
-    for cells in errors.T:
-        rows = np.flatnonzero(cells != NO_CELL)
-        frames[rows, cells[rows] >> 6] ^= np.uint64(1) << (cells[rows] & 63).astype(np.uint64)
+    from .codec_kernels import flip_rows
+
+    flip_rows(frames, errors)
 
 
 def flip_cells(frames: Words, numbers: Indices, cells: Indices) -> None:
@@ -50,7 +55,8 @@ def flip_cells(frames: Words, numbers: Indices, cells: Indices) -> None:
 
 
 def _widen(octets: Bits, bits: int) -> Words:
-    words = np.zeros((len(octets), word_count(bits)), np.uint64)
+    words = np.empty((len(octets), word_count(bits)), np.uint64)
+    words[:, octets.shape[1] // 8 :] = 0
     words.view(np.uint8)[:, : octets.shape[1]] = octets
     return words
 
@@ -87,7 +93,7 @@ class FrameCodec(ABC):
 
     def spread(self, data: Words) -> Words:
         """Frames whose check cells are zero."""
-        from ..algebra.kernels import copy_runs
+        from .codec_kernels import copy_runs
 
         frames = np.zeros((len(data), word_count(self.cells)), np.uint64)
         copy_runs(data, frames, self._run_bits, self._run_cells, self._run_lengths)
@@ -95,7 +101,7 @@ class FrameCodec(ABC):
 
     def extract(self, frames: Words) -> Words:
         """The data cells."""
-        from ..algebra.kernels import copy_runs
+        from .codec_kernels import copy_runs
 
         data = np.zeros((len(frames), word_count(self.data_bits)), np.uint64)
         copy_runs(frames, data, self._run_cells, self._run_bits, self._run_lengths)
@@ -112,7 +118,8 @@ class FrameCodec(ABC):
     def encode_bytes(self, payloads: bytes) -> bytes:
         size = self.require_payload()
         padded = bytes(payloads) + bytes(-len(payloads) % size)
-        return self.frames_to_bytes(self.encode(self._from_bytes(padded, size, self.data_bits)))
+        rows = self._byte_rows(padded, size)
+        return self._to_bytes(rows, lambda piece: self.encode(_widen(piece, self.data_bits)), self.frame_bytes)
 
     def decode_bytes(self, received: bytes) -> tuple[bytes, NDArray[np.uint8]]:
         frames = self.frames_from_bytes(received)
@@ -120,16 +127,16 @@ class FrameCodec(ABC):
         return self.payloads(frames), status
 
     def payloads(self, frames: Words) -> bytes:
-        return self._to_bytes(self.extract(frames), self.require_payload())
+        return self._to_bytes(frames, self.extract, self.require_payload())
 
     def frames_from_bytes(self, received: bytes) -> Words:
         size = self.frame_bytes
         if len(received) % size:
             raise InputError(f"{len(received):,} bytes are not whole frames", f"Give a multiple of {size:,} bytes")
-        return self._from_bytes(received, size, self.cells)
+        return _widen(self._byte_rows(received, size), self.cells)
 
     def frames_to_bytes(self, frames: Words) -> bytes:
-        return self._to_bytes(frames, self.frame_bytes)
+        return self._to_bytes(frames, lambda piece: piece, self.frame_bytes)
 
     def require_payload(self) -> int:
         if not self.payload_bytes:
@@ -141,8 +148,13 @@ class FrameCodec(ABC):
     def _in_cell_order(self, octets: bytes) -> bytes:
         return bytes(octets).translate(_REVERSED_BYTES) if self._bit_order == "msb" else octets
 
-    def _from_bytes(self, octets: bytes, size: int, bits: int) -> Words:
-        return _widen(np.frombuffer(self._in_cell_order(octets), np.uint8).reshape(-1, size), bits)
+    def _byte_rows(self, octets: bytes, size: int) -> Bits:
+        return np.frombuffer(self._in_cell_order(octets), np.uint8).reshape(-1, size)
 
-    def _to_bytes(self, words: Words, size: int) -> bytes:
-        return self._in_cell_order(words.view(np.uint8)[:, :size].tobytes())
+    def _to_bytes(self, rows: NDArray[Any], convert: Callable[[NDArray[Any]], Words], size: int) -> bytes:
+        """The first `size` bytes of what each row is converted to."""
+        result = BytesIO()
+        step = ceil_div(_PIECE_BYTES, size)
+        for low in range(0, len(rows), step):
+            result.write(np.ascontiguousarray(convert(rows[low : low + step]).view(np.uint8)[:, :size]).data)
+        return self._in_cell_order(result.getvalue())

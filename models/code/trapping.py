@@ -132,18 +132,17 @@ class TrapWalkLocator(ErrorLocator):
         return np.array(sides), columns, _fold(columns), members.astype(np.uint32), starts
 
     def locate(self, syndromes: Words) -> CellRows:
-        from .trapping_kernels import walk
+        from .trapping_kernels import anchor, walk
 
         errors = self.errors
         where, found = self.trap.run(self._identifier_part.apply(syndromes), self.colours.periods, must_fit=False)
         # Walk with the corner of the pattern's own bounding box, which is always a cell of the array.
-        cells = np.array(self.trap.footprint)[np.where(found == NO_CELL, found[:, :1], found)]
-        corners = cells.min(axis=1)
-        colours = self.colours.of(list((where + corners).T))
-        weights = np.count_nonzero(found != NO_CELL, axis=1)
+        patterns = np.empty((*found.shape, errors.axes), np.int64)
+        weights = np.empty(len(found), np.int64)
+        anchor(found, np.array(self.trap.footprint), where, patterns, weights)
+        colours = self.colours.of(list(where.T))
         rest = self._rest_part.apply(syndromes)
         located = np.full_like(found, NO_CELL)
-        patterns = cells - corners[:, None, :]
         walk(rest, _fold(rest), colours, patterns, weights, np.array(errors.array), *self._walk_tables, located)
         return located
 

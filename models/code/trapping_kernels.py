@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.kernels import ONE, ZERO, compiled
+from ..algebra.kernels import ONE, ZERO, compiled, compiled_in_place
 from ..types import Indices, Words
 
 
-@compiled
+@compiled_in_place
 def _multiply(tables: Words, matrix: int, source: Words, row: int, target: Words, target_row: int) -> None:
     for w in range(target.shape[1]):
         total = ZERO
@@ -16,7 +16,7 @@ def _multiply(tables: Words, matrix: int, source: Words, row: int, target: Words
         target[target_row, w] = total
 
 
-@compiled
+@compiled_in_place
 def _fits(found: Indices, f: int, weight: int, footprint: Indices, where: Indices, room: Indices) -> bool:
     for k in range(weight):
         for axis in range(len(room)):
@@ -104,6 +104,23 @@ def trap(
                         states[inner, w] = seen[0, w]
         for k in range(weight, found.shape[1]):
             found[f, k] = -1
+
+
+@compiled
+def anchor(found: Indices, footprint: Indices, where: Indices, patterns: Indices, weights: Indices) -> None:
+    """Move `where` to the corner of each pattern's own bounding box, and list its cells as seen from there."""
+    for f in range(len(found)):
+        weight = 0
+        while weight < found.shape[1] and found[f, weight] >= 0:
+            weight += 1
+        weights[f] = weight
+        for axis in range(footprint.shape[1] if weight else 0):
+            low = footprint[found[f, 0], axis]
+            for k in range(1, weight):
+                low = min(low, footprint[found[f, k], axis])
+            where[f, axis] += low
+            for k in range(weight):
+                patterns[f, k, axis] = footprint[found[f, k], axis] - low
 
 
 @compiled

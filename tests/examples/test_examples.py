@@ -52,14 +52,36 @@ def test_the_verilog_example(folder, tmp_path, monkeypatch):
     ]
 
 
-@today_and_released
-def test_the_verilog_repairs_the_clusters_and_flags_the_blot(folder, tmp_path):
+def run_page_example(folder, work):
+    """What it prints, and the red pixels of the picture's two halves."""
     command = [sys.executable, folder / "holographic_page.py"]
-    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    printed = subprocess.run(command, cwd=work, capture_output=True, text=True, check=True).stdout
+    is_red = (np.asarray(Image.open(work / "page.png").convert("RGB")) == (0xFF, 0x2D, 0x16)).all(axis=2)
+    return printed, *(half.sum() for half in np.array_split(is_red, 2, axis=1))
+
+
+def test_the_released_example_repairs_the_clusters_and_flags_the_blot(tmp_path):
+    printed, before, after = run_page_example(RELEASED, tmp_path)
     assert re.search(r"; \d\d tiles corrected, 4 flagged\n0 wrong cells out", printed)
-    is_red = (np.asarray(Image.open(tmp_path / "page.png").convert("RGB")) == (0xFF, 0x2D, 0x16)).all(axis=2)
-    before, after = (half.sum() for half in np.array_split(is_red, 2, axis=1))
     assert before > 2 * after > 0
+
+
+def test_the_verilog_removes_noise_and_dust(tmp_path):
+    printed, before, after = run_page_example(EXAMPLES, tmp_path)
+    assert re.match(r"\d{4} wrong cells in; 2 of 2 tiles corrected; 0 wrong cells out", printed)
+    assert before > 1000 and after == 0
+
+
+@needs_icarus
+def test_a_litex_soc_reads_corrected_data():
+    result = subprocess.run([sys.executable, EXAMPLES / "litex_soc.py"], capture_output=True, text=True, check=True)
+    assert result.stdout.splitlines() == [
+        "preloaded: deadbeef",
+        "after a 2x2 strike: c0ffee42",
+        "corrections: 00000001",
+        "LiteX's own SRAM: 12345678",
+        "after two stray cells: bus error",
+    ]
 
 
 def test_the_hbm2_comparison(capsys):

@@ -134,14 +134,16 @@ def _storage(buffer: FrameBuffer, read: str, latency: int, number: str) -> str:
 def _decoder(core: Any, number: str) -> str:
     beats = len(core.beats)
     engines = core.diagnosis.engines
-    stages = core.mask.latency - FrameBuffer.READ_LATENCY
+    stages = core.correction_latency - core.buffer.READ_LATENCY
     reads = [*(f"corrector_reading_{k}" for k in range(stages - 1)), "corrector_reading"]
-    waiting = f"f_in + f_slots * {beats} + (corrector_active ? {beats} - f_out : 0) + {_sum(reads)}"
+    released = "diagnosis_is_taken" if core.diagnosis.release_latency else "0"
+    waiting = f"f_in + (f_slots - {released}) * {beats} + (sequencer_active ? {beats} - f_out : 0) + {_sum(reads)}"
     return (
         _storage(core.buffer, reads[-1], 1, number)
-        + _raster_counter("f_out", "corrector_beat", "advance && corrector_active", core, number)
+        + _raster_counter("f_out", "sequencer_beat", "advance && sequencer_active", core, number)
         + _count("f_slots", "diagnosis_slots_in_use", engines, engines, number)
-        + holds("idle_at_start", "corrector_active || f_out == 0")
+        + holds("released_slot_was_in_use", f"f_slots >= {released}")
+        + holds("idle_at_start", "sequencer_active || f_out == 0")
         + holds("beats_are_accounted_for", f"f_stored + f_moved_1 == {waiting}")
     )
 

@@ -10,6 +10,7 @@ from typing import Any
 from amaranth.hdl import Cat, ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
 from amaranth.lib import io
 
+from ..hdl.backend.style import Style
 from ..hdl.export.exporter import folder_files
 from ..hdl.export.folder import write_folder
 from ..hdl.export.kinds import kind_for
@@ -23,6 +24,7 @@ from .selftest import SelfTest, selftest_verilog
 log = logging.getLogger(__name__)
 
 _NAME = "ecc"
+_RESET_CLOCKS = 4
 _SMALLER = "Choose a smaller --array or --width, or a larger board"
 
 
@@ -40,8 +42,9 @@ class Bitstream:
 class _Top(Elaboratable):
     """The self-test's Verilog module, wired to a board's UART and LEDs."""
 
-    def __init__(self, design: SelfTest) -> None:
+    def __init__(self, design: SelfTest, needs_reset: bool) -> None:
         self.design = design
+        self.needs_reset = needs_reset
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -49,6 +52,10 @@ class _Top(Elaboratable):
         connections = {f"o_{name}": signal for name, signal in outputs.items()}
         # On the ECP5, configuration does the work of a reset: every register starts at its reset value.
         reset = ResetSignal(allow_reset_less=True)
+        if self.needs_reset:
+            is_starting = Signal(_RESET_CLOCKS, init=(1 << _RESET_CLOCKS) - 1)
+            m.d.sync += is_starting.eq(is_starting >> 1)
+            reset = is_starting[0]
         m.submodules.selftest = Instance(f"{_NAME}_selftest", i_clk=ClockSignal(), i_rst=reset, **connections)
         pins = [(platform.request("uart", dir="-").tx, outputs["tx"])]
         for number, lit in enumerate(Cat(outputs["failed"], outputs["passing"], outputs["count"])):
@@ -60,7 +67,9 @@ class _Top(Elaboratable):
         return m
 
 
-def build_bitstream(code: BlockCode, board_name: str, folder: PathLike, width: int) -> Bitstream:
+def build_bitstream(
+    code: BlockCode, board_name: str, folder: PathLike, width: int, no_initial_values: bool = False
+) -> Bitstream:
     """Write the bitstream and the Verilog that it was built from. Nothing is written unless it meets timing."""
     board = find_board(board_name)
     for tool in ("yosys", board.placer):
@@ -69,12 +78,13 @@ def build_bitstream(code: BlockCode, board_name: str, folder: PathLike, width: i
     design = SelfTest(code, _NAME, width, round(platform.default_clk_frequency))
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as temporary:
         work = Path(temporary)
-        manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width})
+        style = Style(no_initial_values=no_initial_values)
+        manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width}, style)
         modules = [*manifest.modules, f"{_NAME}_selftest"]
-        files[f"{_NAME}_selftest.v"] = selftest_verilog(design)
+        files[f"{_NAME}_selftest.v"] = selftest_verilog(design, no_initial_values)
         for module in modules:
             platform.add_file(f"{module}.v", files[f"{module}.v"])
-        report = _run(platform, _Top(design), work)
+        report = _run(platform, _Top(design, no_initial_values), work)
         write_folder(folder, manifest, files)
         path = Path(folder, board_name.lower() + board.suffix)
         with atomic_output(path) as file:

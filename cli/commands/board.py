@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("code", nargs="?", metavar="CODE", help=f"a code file, or use the flags (default {default})")
     parser.add_argument("-o", "--output", metavar="DIR", help="the folder to write (default build/NAME)")
     parser.add_argument("--width", default=8, metavar="W", help="bits a clock (default 8)")
+    parser.add_argument("--no-initial-values", action="store_true", help="as for generate: reset sets every register")
     add_wish_arguments(parser, required=False)
 
 
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         vars(args).update(_DEFAULT_WISH)
     code = load_single(args.code) if args.code else designed_single(args)
     try:
-        built = build_bitstream(code, args.board, folder, width)
+        built = build_bitstream(code, args.board, folder, width, args.no_initial_values)
     except ToolError as error:
         print(f"clusterecc board: {error}", file=sys.stderr)
         return 1

@@ -46,8 +46,8 @@ class ProtectedMemory(Core):
 
     Data starts at address 0, and the registers at `layout.register_base`. Reads are corrected and the correction is
     stored; an access to an uncorrectable tile ends in a bus error and changes nothing.
-    With block RAM and the engine idle, a read is answered `hit_latency` clocks after it is offered if its tile is in
-    the buffer, and after `miss_latency` if not.
+    With block RAM and the engine idle, a read is answered `hit_latency` clocks after it is offered if its tile is at
+    hand, and after `miss_latency` if not.
     """
 
     code: Code

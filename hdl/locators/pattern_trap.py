@@ -8,6 +8,9 @@ from ...models.errors.shapes import along
 from ..lib.logic import all_of, any_latency, any_of, at_least, constant_select, delay, pipelined_any, register, wire
 from ..lib.xor import pipelined_product, stacked, xor_latency
 
+# So many bits can be tested in two levels of LUTs.
+_ONE_CLOCK_BITS = 16
+
 
 class PatternMatcher:
     """Tests a syndrome, held in the basis `basis`, against the patterns at `lanes` places along the last axis."""
@@ -18,7 +21,7 @@ class PatternMatcher:
         self.basis = trap.views[0] if trap.views else BitMatrix.identity(trap.layer.bits)
         self._test_latency = 1 + any_latency(len(trap.table) if trap.table else trap.layer.bits)
         self._weighs = bool(trap.views and trap.errors.max_weight)
-        if trap.views and trap.layer.bits - min(map(len, trap.shapes)) <= 16 and not self._weighs:
+        if trap.views and trap.layer.bits <= _ONE_CLOCK_BITS and not self._weighs:
             self._test_latency = 1
 
     @property

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from amaranth.hdl import Const, Module
 from amaranth.sim import Simulator
-from hardware import SIMULATOR
+from hardware import SIMULATOR, needs_icarus
 
 from clusterecc.boards.selftest import SelfTest, selftest_verilog
 from clusterecc.boards.selftest.design import BAUD
@@ -67,10 +67,10 @@ def listen(folder, selftest, simulator, reset=1):
     return [int(count, 16) for count in report.groups()[:4]], report.groups()[4:]
 
 
-def written(folder, code, width):
-    generate(code, folder, width=width)
+def written(folder, code, width, no_initial_values=False):
+    generate(code, folder, width=width, no_initial_values=no_initial_values)
     selftest = SelfTest(code, "ecc", width, SLOW_CLOCK)
-    (folder / "ecc_selftest.v").write_text(selftest_verilog(selftest))
+    (folder / "ecc_selftest.v").write_text(selftest_verilog(selftest, no_initial_values))
     return selftest
 
 
@@ -94,7 +94,8 @@ def assert_passes(counts, verdict, selftest):
 def test_bitstreams_meet_timing(tmp_path, capsys, small_code, command, magic):
     save(small_code, tmp_path / "code.json")
     folder = tmp_path / "a folder"
-    assert main(["board", command, str(tmp_path / "code.json"), "--width", "4", "-o", str(folder)]) == 0
+    flags = ["--width", "4", *["--no-initial-values"] * (command != "icebreaker")]
+    assert main(["board", command, str(tmp_path / "code.json"), *flags, "-o", str(folder)]) == 0
     [bitstream] = folder.glob(f"{command}.bi?")
     assert magic in bitstream.read_bytes()[:100]
     clock, achieved = map(
@@ -110,6 +111,19 @@ def test_bitstreams_meet_timing(tmp_path, capsys, small_code, command, magic):
 def test_a_short_last_beat_passes_even_without_a_reset(tmp_path):
     selftest = written(tmp_path, design("6x7", "box:2x2", "fire", invert=True), 16)
     assert_passes(*listen(tmp_path, selftest, SIMULATOR, reset=0), selftest)
+
+
+@needs_icarus
+def test_it_passes_with_no_initial_values(tmp_path, small_code):
+    selftest = written(tmp_path, small_code, 4, no_initial_values=True)
+    assert not re.search(r"\binitial\b|\breg [^;]* = ", (tmp_path / "ecc_selftest.v").read_text())
+    assert_passes(*listen(tmp_path, selftest, "icarus"), selftest)
+
+
+def test_a_product_code_passes(tmp_path):
+    selftest = written(tmp_path, design("32x32", "box:3x3", "product", line_errors=2), 16)
+    counts, verdict = listen(tmp_path, selftest, "verilator")
+    assert verdict == ("PASS", "1", "0") and counts[1] > counts[2] > 0
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def can_rise(verilog, top, seconds=120):
     # Induction merges the registers that are always equal. Property-directed reachability decides what is left.
     abc = (
         "write_blif gate.blif; read_aiger design.aig; strash; scorr; write_aiger merged.aig; "
-        f"pdr -T {seconds}; write_status status.txt; read_blif gate.blif; strash; map\n"
+        f"dc2; pdr -n -c -T {seconds}; write_status status.txt; read_blif gate.blif; strash; map\n"
     )
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)

@@ -1,6 +1,8 @@
 """A proof that the tile engine never loses an answered write, for any tasks, stalls and faults, and for ever.
 
-The engine is built small, and a free choice of flags stands in for the code, whose word cores have their own proofs.
+The prover's time grows steeply with the state, so the proof has three parts, each on a reduced size:
+the whole engine with two slots and simple queues; the real queue against the simple one; the scoreboard with more slots.
+A free choice of flags stands in for the code, whose word cores have their own proofs.
 """
 
 import re
@@ -8,20 +10,20 @@ import re
 import pytest
 from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal
 from amaranth.lib import wiring
-from amaranth.lib.fifo import SyncFIFO
 from amaranth.lib.wiring import In, Out
 from reachability import can_rise
 
 from clusterecc.hdl.backend.verilog import to_verilog
 from clusterecc.hdl.controller.engine import TileEngine
-from clusterecc.hdl.controller.ram import SharedPort
+from clusterecc.hdl.controller.scoreboard import Scoreboard
 from clusterecc.hdl.controller.tasks import EngineShape
+from clusterecc.hdl.lib.queue import queue
 
 pytestmark = pytest.mark.slow
-TINY = {"tiles": 2, "lanes": 1, "lane_bits": 1, "row_credits": 1}
-# Three tasks under way let a tile come back behind another. Two words to a tile let one write take over a store.
-THREE_TASKS = EngineShape(rows=1, row_bits=1, words=1, slots=3, **TINY)
-TWO_ROWS = EngineShape(rows=2, row_bits=1, words=2, slots=2, **TINY)
+TINY = {"tiles": 2, "row_bits": 1, "lanes": 1, "lane_bits": 1}
+# Two words to a tile let one write take over another's store.
+TWO_ROWS = EngineShape(rows=2, words=2, slots=2, **TINY)
+FOUR_SLOTS = EngineShape(rows=1, words=1, slots=4, **TINY)
 
 
 class PlainEncoder(wiring.Component):
@@ -49,21 +51,51 @@ class CapriciousDecoder(wiring.Component):
         return EnableInserter(self.enable_i)(m)
 
 
-def harness(shape):
-    """`lost` rises if a read of the watched word, or the RAM when all is idle, lacks the last answered write."""
+def shifting_queue(m, name, depth, push, word, ready):
+    """A queue with no pointers, whose state is the same whenever its contents are."""
+    size = 1 + len(word)
+    entries = Signal(depth * size, name=name)
+    left = Mux(ready, entries >> size, entries)
+    m.d.sync += entries.eq(left)
+    is_used = [1, *left[::size]]
+    for place in range(depth):
+        with m.If(push & is_used[place] & ~is_used[place + 1]):
+            m.d.sync += entries.word_select(place, size).eq(Cat(1, word))
+    return entries[0], entries[1:size]
+
+
+def stalling_ram(m, engine, free):
+    """The cell at address 0. Loads and stores stall apart, so that either can overtake. Other rows read as anything."""
+    stored = Signal()
+    loads, rows, stores = engine.loads, engine.rows, engine.stores
+    has_room = ~rows.valid | rows.ready
+    m.d.comb += [loads.ready.eq(has_room & free["loads"]), stores.ready.eq(free["stores"])]
+    with m.If(has_room):
+        m.d.sync += [rows.valid.eq(loads.valid & loads.ready), rows.payload.eq(Mux(loads.payload, free["row"], stored))]
+    with m.If(stores.valid & stores.ready & (stores.payload.address == 0)):
+        m.d.sync += stored.eq(stores.payload.row)
+    return stored
+
+
+def engine_harness(shape):
+    """The prover picks any write to word 0, and any later read of it with no write to that word between them.
+
+    `lost` rises if the write is answered with no error, and that read, or the RAM when all is idle, lacks its bit.
+    """
     m = Module()
-    names = ["offers", "tile", "word", "bit", "writes", "blind", "scrubs", "takes", "ready", "answers", "forget"]
-    free = {name: Signal(name=name) for name in names}
+    names = "offers tile word bit writes blind scrubs takes forget loads stores row picks"
+    free = {name: Signal(name=name) for name in names.split()}
     decoder = CapriciousDecoder(shape.cells)
     m.submodules.engine = engine = TileEngine(shape, PlainEncoder(shape.cells), decoder)
-    m.submodules.port = shared = SharedPort(shape)
-    wiring.connect(m, engine.loads, shared.loads)
-    wiring.connect(m, shared.rows, engine.rows)
-    wiring.connect(m, engine.stores, shared.stores)
+    stored = stalling_ram(m, engine, free)
     task = engine.tasks.payload
     writes = free["writes"] & ~free["scrubs"]
+    has_picked = Signal()
+    is_watched = (task.tile == 0) & (task.word == 0)
+    # A blind write to the tile's other word clears the watched one.
+    overwrites = writes & (is_watched | ((task.tile == 0) & task.is_blind))
     m.d.comb += [
-        engine.tasks.valid.eq(free["offers"]),
+        engine.tasks.valid.eq(free["offers"] & ~(has_picked & overwrites)),
         task.word.eq(free["word"]),
         Cat(task.tile, task.data).eq(Cat(free["tile"], free["bit"])),
         Cat(task.stores, task.strobes, task.is_blind).eq(Cat(writes, writes, writes & free["blind"])),
@@ -71,55 +103,97 @@ def harness(shape):
         engine.answers.ready.eq(free["takes"]),
         engine.forget.eq(free["forget"]),
     ]
-
-    # The watched word is address 0. Any other row may read as anything, and here reads as 0.
-    port = shared.port
-    stored = Signal()
-    m.submodules.reads = reads = SyncFIFO(width=1, depth=shape.row_credits)
-    m.d.comb += [
-        port.ready.eq(free["ready"]),
-        reads.w_en.eq(port.valid & port.ready & ~port.write),
-        reads.w_data.eq(stored & (port.address == 0)),
-        reads.r_en.eq(free["answers"]),
-        port.rvalid.eq(reads.r_rdy & free["answers"]),
-        port.rdata.eq(reads.r_data),
-    ]
-    with m.If(port.valid & port.ready & port.write & (port.address == 0)):
-        m.d.sync += stored.eq(port.wdata)
-
-    # A blind write to the tile's other word clears the watched one.
-    is_watched = (task.tile == 0) & ((task.word == 0) | task.is_blind)
-    m.submodules.waiting = waiting = SyncFIFO(width=2, depth=shape.slots)
+    asks = engine.tasks.valid & engine.tasks.ready & task.is_answered
     answer = engine.answers.payload
     is_answered = engine.answers.valid & engine.answers.ready
-    m.d.comb += [
-        waiting.w_en.eq(engine.tasks.valid & engine.tasks.ready & task.is_answered),
-        waiting.w_data.eq(Cat(is_watched, Mux(task.word != 0, 0, task.data))),
-        waiting.r_en.eq(is_answered),
-    ]
-    concerns_it = is_answered & ~answer.error & waiting.r_data[0]
-    written = Signal()
-    with m.If(concerns_it & answer.is_write):
-        m.d.sync += written.eq(waiting.r_data[1])
+    # Answers come in order, so a picked task is a bit that moves down a queue.
+    waiting = Signal(shape.slots)
+    left = Mux(is_answered, waiting >> 1, waiting)
+    newest = Cat(1, left) & ~left
+    m.d.sync += waiting.eq(left | Mux(asks, newest, 0))
+
+    def is_answer_to(picks):
+        place = Signal(shape.slots)
+        m.d.sync += place.eq(Mux(is_answered, place >> 1, place) | Mux(picks, newest, 0))
+        return is_answered & place[0] & ~answer.error
+
+    picks_write = asks & is_watched & writes & free["picks"]
+    bit = Signal()
+    is_written = Signal()
+    with m.If(picks_write):
+        m.d.sync += [has_picked.eq(1), bit.eq(task.data)]
+    with m.If(is_answer_to(picks_write)):
+        m.d.sync += is_written.eq(1)
+    is_read = is_answer_to(asks & is_watched & has_picked)
+    lost = is_written & ((is_read & (answer.data != bit)) | (engine.is_idle & (stored != bit)))
+    return from_power_up(m, free | {"flags": decoder.flags}, lost)
+
+
+def scoreboard_harness(shape):
+    """`lost` rises unless a task on tile 0 takes it from the latest task on it, or loads it once that has retired."""
+    m = Module()
+    m.submodules.engine_scoreboard = board = Scoreboard(shape)
+    free = {"offered": Signal(shape.task.size), **{name: Signal(name=name) for name in ("offers", "forget", "retires")}}
+    unretired = Signal(shape.slots)
+    m.d.comb += [board.tasks.valid.eq(free["offers"]), board.tasks.payload.eq(free["offered"])]
+    m.d.comb += [board.forget.eq(free["forget"]), board.retired.eq(free["retires"] & unretired[0])]
+    left = Mux(board.retired, unretired >> 1, unretired)
+    newest = Cat(1, left) & ~left
+    m.d.sync += unretired.eq(left | Mux(board.is_planned, newest, 0))
+
+    plan = board.plan
+    is_watched = board.is_planned & (plan.task.tile == 0)
+    slot = Signal(range(shape.slots))
+    latest_slot = Signal.like(slot)
+    latest_place = Signal.like(unretired)
+    is_kept = Signal()
+    m.d.sync += latest_place.eq(Mux(board.retired, latest_place >> 1, latest_place))
+    with m.If(board.is_planned):
+        m.d.sync += [slot.eq(slot + 1), is_kept.eq(is_kept & (slot + 1 != latest_slot))]
+    with m.If(is_watched):
+        m.d.sync += [latest_slot.eq(slot), latest_place.eq(newest), is_kept.eq(1)]
+    is_stale = (plan.loads & latest_place.any()) | (plan.is_hit & (~is_kept | (plan.source != latest_slot)))
+    return from_power_up(m, free, is_watched & is_stale)
+
+
+def from_power_up(m, inputs, failure):
+    """Reset is the state at power-up. The RAM is then filled anew, so no write is meant to outlast one."""
     lost = Signal()
-    m.d.comb += lost.eq(
-        (concerns_it & ~answer.is_write & (answer.data != written)) | (engine.is_idle & (stored != written))
-    )
-    verilog = to_verilog(m, "harness", free | {"flags": decoder.flags, "lost": lost})
-    # Reset is the state at power-up. The RAM is then filled anew, so no write is meant to outlast one.
-    return verilog.replace("if (rst)", "if (1'b0)")
+    m.d.comb += lost.eq(failure)
+    return to_verilog(m, "harness", inputs | {"lost": lost}).replace("if (rst)", "if (1'b0)")
 
 
-@pytest.mark.parametrize("shape", [THREE_TASKS, TWO_ROWS], ids=["three tasks", "two rows"])
-def test_an_answered_write_is_never_lost(shape):
-    assert can_rise(harness(shape), "harness", seconds=900) is False
+@pytest.fixture
+def simple_queues(monkeypatch):
+    for module in ("engine", "loader"):
+        monkeypatch.setattr(f"clusterecc.hdl.controller.{module}.queue", shifting_queue)
 
 
+def test_an_answered_write_is_never_lost(simple_queues):
+    assert can_rise(engine_harness(TWO_ROWS), "harness", seconds=600) is False
+
+
+def test_the_scoreboard_never_gives_a_stale_tile():
+    assert can_rise(scoreboard_harness(FOUR_SLOTS), "harness") is False
+
+
+@pytest.mark.parametrize("depth", [2, 4])
+def test_the_queue_is_as_good_as_the_simple_one_until_it_overflows(depth):
+    m = Module()
+    free = {name: Signal(name=name) for name in ("offers", "word", "ready")}
+    level = Signal(range(depth + 1))
+    push = free["offers"] & (level < depth)
+    real, simple = (kind(m, kind.__name__, depth, push, free["word"], free["ready"]) for kind in (queue, shifting_queue))
+    m.d.sync += level.eq(level + push - (free["ready"] & simple[0]))
+    assert can_rise(from_power_up(m, free, (real[0] != simple[0]) | (real[0] & (real[1] != simple[1]))), "harness") is False
+
+
+@pytest.mark.parametrize(("harness", "shape"), [(engine_harness, TWO_ROWS), (scoreboard_harness, FOUR_SLOTS)])
 @pytest.mark.parametrize(
     ("signal", "fault"),
     [("engine_scoreboard_is_under_way", "1'b0"), ("engine_scoreboard_follows", "1'b1")],
     ids=["loads a tile that is under way", "takes any tile for the last"],
 )
-def test_the_proof_fails_for_an_engine_that(signal, fault):
-    faulty, changes = re.subn(rf"(\.o\({signal}\),\s+\.i\()[^;]*;", rf"\g<1>{fault}));", harness(THREE_TASKS))
+def test_the_proofs_fail_for_an_engine_that(simple_queues, harness, shape, signal, fault):
+    faulty, changes = re.subn(rf"(\.o\({signal}\),\s+\.i\()[^;]*;", rf"\g<1>{fault}));", harness(shape))
     assert changes == 1 and can_rise(faulty, "harness") is True

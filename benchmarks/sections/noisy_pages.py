@@ -99,7 +99,8 @@ def plot(product) -> None:
         axes.plot(raw, [bounded_distance_ber(ber, length, t, symbol_bits) for ber in raw], color=colour, label=label)
     limit = capacity_limit(rate_of(product))
     axes.axvline(limit, color="black", linestyle="--", label=f"capacity at rate {rate_of(product):.2f}")
-    axes.set(xscale="log", yscale="log", ylim=(1e-8, 0.1), xlabel="raw bit error rate", ylabel="remaining bit error rate")
+    axes.set(xscale="log", yscale="log", ylim=(1e-8, 0.1))
+    axes.set(xlabel="raw bit error rate", ylabel="remaining bit error rate")
     axes.grid(alpha=0.3, which="both")
     axes.legend(loc="lower left")
     save_figure(figure, PICTURE)
@@ -116,12 +117,14 @@ def report() -> str:
     plot(design("256x256", "disc:24", "product"))
     headings = ["Array", "Skew", "Rate", "Capacity", "Raw BER", "Disc", "Frames", "Lost and flagged", "Silent"]
     return f"""
-`design --errors disc:24 --family product`, with the designer's skew and once with `--skew 27`. A disc lies wholly in its
-frame, and its cells are random. The capacity is the highest raw rate that any code of this rate could clean with hard decisions.
+`design --errors disc:24 --family product`, with the designer's skew and once with `--skew 27`. A disc lies wholly in
+its frame, and its cells are random. The capacity is the highest raw rate that any code of this rate could clean with
+hard decisions.
 
 {table(headings, rows)}
 ![Remaining against raw bit error rate, for four codes of like rate](images/{PICTURE.name})
 
-Our two codes are simulated on 256x256 cells, the product code with {PLOT_FRAMES:,} frames a point; points with no loss are left out.
-The BCH and Reed-Solomon curves are binomial sums for a decoder that never miscorrects. There is no dust in this plot.
+Our two codes are simulated on 256x256 cells, the product code with {PLOT_FRAMES:,} frames a point; points with
+no loss are left out. The BCH and Reed-Solomon curves are binomial sums for a decoder that never miscorrects.
+There is no dust in this plot.
 """

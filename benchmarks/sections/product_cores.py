@@ -48,8 +48,9 @@ def report() -> str:
 line rate are for a disc in every frame.
 
 {table(["Core", "Width", "Line rate", "Latency", *CORE_HEADINGS], rows)}
-Under noise, the clocks that the decoder's engine takes for a frame, over {FRAMES:,} frames a row. No frame at all takes more than
-{decoder.engine.max_clocks:,}. The shares of line rate count every clock by which a frame outlasts its beats.
+Under noise, the clocks that the decoder's engine takes for a frame, over {FRAMES:,} frames a row. No frame at all
+takes more than {decoder.engine.max_clocks:,}. The shares of line rate count each clock by which a frame outlasts its
+beats.
 
 {table(["Raw BER", "Mean clocks", "Most clocks", "Of line rate, width 32", "Of line rate, width 64"], times)}
 """

@@ -109,8 +109,8 @@ def report() -> str:
         heavy: _bchlib(63, 12, 417, NOISE),
     }
     return f"""
-Payload Mbit/s on one core, bytes to bytes, the best of {RUNS} runs. With errors, each of our frames has one cluster and each
-of the others' blocks has 8 errors.
+Payload Mbit/s on one core, bytes to bytes, the best of {RUNS} runs. With errors, each of our frames has one cluster
+and each of the others' blocks has 8 errors.
 
 {_table(light, clusters)}
 At a raw bit error rate of {NOISE:g}, and a rate of 0.81:

@@ -29,6 +29,7 @@ from .values import ValueBuilder
 
 # With no platform at all, a design would also build what only Amaranth's simulator needs.
 _PLATFORM = object()
+PROBES = "for benches and proofs"
 
 
 def lower(
@@ -107,7 +108,7 @@ class _Lowering:
                 copies[probe] = nets
         namer.name_signals()
 
-        ends = {"outputs": self._copies(top.ports_o, "output"), "for benches and proofs": self._copies(copies, "wire")}
+        ends = {"outputs": self._copies(top.ports_o, "output"), PROBES: self._copies(copies, "wire")}
         while self._undefined:
             self._define(self._undefined.popleft())
         sections: dict[str, list[Item]] = {}

@@ -34,7 +34,7 @@ from .flat_module import (
     mentions,
     wrapped,
 )
-from .lowering import lower
+from .lowering import PROBES, lower
 
 # With this macro defined, the modules that cut logic into LUTs are flattened like any other.
 NO_CUTS = "CLUSTERECC_NO_CUTS"
@@ -85,6 +85,12 @@ def verilog_text(
             *(f"/* verilator lint_on {rule} */\n" for rule in waived),
         ]
     )
+
+
+def probe_wires(module: FlatModule) -> dict[str, str]:
+    """The declaration of each probe that nothing in the module reads."""
+    printer = _VerilogPrinter(module, {})
+    return {item.name: "\n".join(printer.block(item)) for item in module.sections.get(PROBES, ())}
 
 
 def _range(width: int) -> str:
@@ -138,7 +144,7 @@ class _VerilogPrinter:
                     names += [item.name for item in members]
                 for name in names:
                     yield from indented(self._declaration(self._variables[name]))
-                yield from indented(self._block(block))
+                yield from indented(self.block(block))
         if unused := list(self._unused_bits()):
             yield from ["", "    // bits that nothing needs, gathered for lint"]
             yield "    (* maybe_unused *) wire unused_bits;"
@@ -197,7 +203,7 @@ class _VerilogPrinter:
     def _is_function(self, variable: Variable) -> bool:
         return variable.kind == "rom" and self._style.no_initial_values
 
-    def _block(self, block: Assignment | Instantiation | list[Clocked]) -> list[str]:
+    def block(self, block: Assignment | Instantiation | list[Clocked]) -> list[str]:
         if isinstance(block, list):
             return self._always(block)
         if isinstance(block, Instantiation):

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...models.code.block_code import BlockCode
 from ...models.text import format_sides
+from ..backend.flat_module import FlatModule
 from ..backend.lowering import lower
 from ..backend.style import DEFAULT_STYLE, Style
 from ..backend.verilog import verilog_text
@@ -40,10 +41,14 @@ def banner(code: BlockCode, what: str) -> str:
     )
 
 
+def flat_core(core: Core, module: str, style: Style) -> FlatModule:
+    glue, ports = core.wrapper()
+    return lower(core, module, ports, glue=glue, probes=core.probes, clocked=core.is_clocked, style=style)
+
+
 def core_source(core: Core, module: str, footer: str = "", style: Style = DEFAULT_STYLE) -> str:
     """The text of a core's file. `footer` ends a Verilog module."""
-    glue, ports = core.wrapper()
-    flat = lower(core, module, ports, glue=glue, probes=core.probes, clocked=core.is_clocked, style=style)
+    flat = flat_core(core, module, style)
     header = banner(core.code, core.title)
     if style.is_vhdl:
         return vhdl_text(flat, header)

@@ -13,27 +13,27 @@ _NANOSECONDS = {"ps": 1e-3, "ns": 1.0, "us": 1e3}
 
 
 @dataclass
-class Group:
+class LibertyGroup:
     """`values` has the simple attributes, each as a list of one, and the complex ones."""
 
     kind: str
     name: str
     values: dict[str, list[str]] = field(default_factory=dict)
-    groups: list[Group] = field(default_factory=list)
+    groups: list[LibertyGroup] = field(default_factory=list)
 
     def get(self, attribute: str, default: str = "") -> str:
         return self.values.get(attribute, [default])[0]
 
-    def all(self, kind: str) -> Iterator[Group]:
+    def all(self, kind: str) -> Iterator[LibertyGroup]:
         return (group for group in self.groups if group.kind == kind)
 
     def numbers(self, attribute: str) -> list[float]:
         return [float(number) for text in self.values[attribute] for number in re.findall(r"[^\s,\\]+", text)]
 
 
-def _parse(text: str) -> Group:
+def _parse(text: str) -> LibertyGroup:
     """The first group in the text. It may be cut short."""
-    stack = [Group("", "")]
+    stack = [LibertyGroup("", "")]
     tokens = (match[0] for match in _TOKEN.finditer(text))
     name = ""
     arguments: list[str] = []
@@ -43,7 +43,7 @@ def _parse(text: str) -> Group:
         elif token == "(":
             arguments = stack[-1].values[name] = [one.strip('"') for one in iter(tokens.__next__, ")")]
         elif token == "{":
-            stack[-1].groups.append(Group(name, "".join(arguments[:1])))
+            stack[-1].groups.append(LibertyGroup(name, "".join(arguments[:1])))
             stack.append(stack[-1].groups[-1])
         elif token == "}":
             stack.pop()
@@ -64,14 +64,14 @@ class Library:
         self._templates = {template.name: template for template in head.all("lu_table_template")}
         unit = head.get("time_unit", "1ns")
         self.nanoseconds = float(unit[:-2]) * _NANOSECONDS[unit[-2:]]
-        self._pins: dict[str, dict[str, Group]] = {}
+        self._pins: dict[str, dict[str, LibertyGroup]] = {}
 
-    def pins(self, cell: str) -> dict[str, Group]:
+    def pins(self, cell: str) -> dict[str, LibertyGroup]:
         if cell not in self._pins:
             self._pins[cell] = {pin.name: pin for pin in _parse(self._text[self._starts[cell] :]).all("pin")}
         return self._pins[cell]
 
-    def look_up(self, table: Group, **variables: float) -> float:
+    def look_up(self, table: LibertyGroup, **variables: float) -> float:
         """Linear between the entries, and beyond them. A variable that is not given is 0."""
         template = self._templates.get(table.name, table)
         axes = [axis for axis in (1, 2) if f"variable_{axis}" in template.values]

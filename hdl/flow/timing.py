@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
-from .liberty_file import Group, Library
+from .liberty_file import LibertyGroup, Library
 
 _EDGES = ("rise", "fall")
 _CLOCKED = ("rising_edge", "falling_edge")
@@ -20,7 +20,7 @@ class _Arc(NamedTuple):
     """`source` is None for an ideal clock."""
 
     source: Any
-    timing: Group
+    timing: LibertyGroup
 
 
 def longest_path(module: Mapping[str, Any], library: Library) -> float:

@@ -40,7 +40,8 @@ $parameters
     wire enabled_a = CEA && {$CSA} == 3'd0, enabled_b = CEB && {$CSB} == 3'd0;
     // From 18 bits up, the address pins that are left over enable the bytes.
     wire [3:0] lanes_a = DATA_WIDTH_A < 18 ? 4'd1 : address_a[3:0], lanes_b = DATA_WIDTH_B < 18 ? 4'd1 : address_b[3:0];
-    reg [35:0] read_a = 36'd0, read_b = 36'd0, registered_a = 36'd0, registered_b = 36'd0;
+    reg [35:0] read_a = 36'd0, read_b = 36'd0, registered_b = 36'd0;
+    reg [17:0] registered_a = 18'd0;
 
     // Synthesis ties the clock of an unused port low.
     wire clock = CLKA | CLKB;
@@ -55,14 +56,16 @@ $parameters
             rows[address_b[13:5]][first_b + 9 * b +: LANE_B] <= data_b[9 * b +: LANE_B];
             if (WRITEMODE_B == {24'd0, "WRITETHROUGH"}) read_b[9 * b +: LANE_B] <= data_b[9 * b +: LANE_B];
         end
-        if (OCEA) registered_a <= DATA_WIDTH_B == 36 ? read_b : read_a;
+        if (OCEA) registered_a <= DATA_WIDTH_B == 36 ? read_b[17:0] : read_a[17:0];
         if (OCEB) registered_b <= read_b;
-        if (RSTA) {read_a, registered_a} <= 72'd0;
+        if (RSTA) {read_a, registered_a} <= 54'd0;
         if (RSTB) {read_b, registered_b} <= 72'd0;
     end
 
-    wire [35:0] word_a = (REGMODE_A == "OUTREG" ? registered_a : read_a) & ~({36{1'b1}} << DATA_WIDTH_A);
+    (* maybe_unused *) wire unused_half;
+    assign unused_half = &read_a[35:18];
+    wire [17:0] word_a = (REGMODE_A == "OUTREG" ? registered_a : read_a[17:0]) & ~({18{1'b1}} << DATA_WIDTH_A);
     wire [35:0] word_b = (REGMODE_B == "OUTREG" ? registered_b : read_b) & ~({36{1'b1}} << DATA_WIDTH_B);
-    assign {$DOA} = DATA_WIDTH_B < 36 ? word_a[17:0] : REGMODE_A == "OUTREG" ? registered_a[17:0] : read_b[17:0];
+    assign {$DOA} = DATA_WIDTH_B < 36 ? word_a : REGMODE_A == "OUTREG" ? registered_a : read_b[17:0];
     assign {$DOB} = DATA_WIDTH_B == 36 ? word_b[35:18] : word_b[17:0];
 endmodule

@@ -49,7 +49,9 @@ def copy_runs(source: Words, target: Words, source_at: Indices, target_at: Indic
             while left:
                 if left >= 64 and not write & 63:
                     taken = left & ~63
-                    _copy_words(source[f, read >> 6 :], target[f, write >> 6 : (write + taken) >> 6], np.uint64(read & 63))
+                    _copy_words(
+                        source[f, read >> 6 :], target[f, write >> 6 : (write + taken) >> 6], np.uint64(read & 63)
+                    )
                 else:
                     taken = min(left, 64 - (read & 63), 64 - (write & 63))
                     bits = source[f, read >> 6] >> np.uint64(read & 63)

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from os import cpu_count
 from pathlib import Path
 
-from ...hdl.backend.verilog import NO_CUTS
+from ...hdl.backend.verilog import NO_CUTS, probe_wires
 from ...hdl.export.assertions import SWITCH, Proof, Property
+from ...hdl.export.core_set import CoreSet, flat_core
 from ...hdl.export.exporter import open_folder
 from ...hdl.flow.ghdl import as_verilog
 from ...hdl.flow.yowasp import ToolError, require_tool, run_tool, warm_up
@@ -46,12 +47,12 @@ def prove(folder: PathLike) -> list[Result]:
         for proof in proofs:
             (work / proof.file).write_text(proof.text)
             for module in proof.modules:
-                _stage(Path(folder, module + cores.style.suffix), proof, work)
+                _stage(Path(folder, module + cores.style.suffix), cores, proof, work)
         jobs = [pool.submit(_prove, proof, prop, work) for proof in proofs for prop in proof.properties]
         return [job.result() for job in jobs]
 
 
-def _stage(source: Path, proof: Proof, work: Path) -> None:
+def _stage(source: Path, cores: CoreSet, proof: Proof, work: Path) -> None:
     """GHDL keeps the names of the signals, so its Verilog can include the same assertions."""
     if source.suffix == ".v":
         shutil.copy(source, work)
@@ -61,7 +62,11 @@ def _stage(source: Path, proof: Proof, work: Path) -> None:
     except ToolError as error:
         raise InputError(f"{source} does not compile: {error}", "Generate the folder again") from None
     if proof.is_included:
-        translated.write_text(translated.read_text().replace("endmodule", f"{proof.hook}endmodule", 1))
+        text = translated.read_text()
+        # GHDL drops the probes that nothing reads.
+        wires = probe_wires(flat_core(cores.modules[source.stem], source.stem, cores.style))
+        dropped = "".join(f"{wire}\n" for name, wire in wires.items() if f" {name};" not in text)
+        translated.write_text(text.replace("endmodule", f"{dropped}{proof.hook}endmodule", 1))
 
 
 def _prove(proof: Proof, prop: Property, work: Path) -> Result:

@@ -55,9 +55,10 @@ def verilator_environment(optimised: bool = False) -> dict[str, str]:
         "OBJCACHE": shlex.join(wrapper).replace("$", "$$"),
         "VERILATOR_ROOT": str(root),
         "PATH": os.pathsep.join([str(root / "bin"), str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
-        # The wheel's makefile lacks the first. The rest trade run time for build time.
+        # The wheel's makefile lacks the first two. The rest trade run time for build time.
         # Most of that goes into Verilator's headers, so the model's files are compiled as one.
-        "MAKEFLAGS": f"CFG_CXXFLAGS_PCH_I=-include {levels} OPT_SLOW=-O0 VM_PARALLEL_BUILDS=0",
+        "MAKEFLAGS": f"CFG_CXXFLAGS_PCH_I=-include CFG_CXXFLAGS_COROUTINES=-std=c++20 {levels} OPT_SLOW=-O0 "
+        "VM_PARALLEL_BUILDS=0",
     }
 
 

@@ -1,7 +1,7 @@
 """A proof that the tile engine never loses an answered write, for any tasks, stalls and faults, and for ever.
 
-The prover's time grows steeply with the state, so the proof has three parts, each on a reduced size:
-the whole engine with two slots and simple queues; the real queue against the simple one; the scoreboard with more slots.
+The prover's time grows steeply with the state, so the proof has three parts, each on a reduced size: the whole engine
+with two slots and simple queues; the real queue against the simple one; the scoreboard with more slots.
 A free choice of flags stands in for the code, whose word cores have their own proofs.
 """
 
@@ -183,9 +183,11 @@ def test_the_queue_is_as_good_as_the_simple_one_until_it_overflows(depth):
     free = {name: Signal(name=name) for name in ("offers", "word", "ready")}
     level = Signal(range(depth + 1))
     push = free["offers"] & (level < depth)
-    real, simple = (kind(m, kind.__name__, depth, push, free["word"], free["ready"]) for kind in (queue, shifting_queue))
-    m.d.sync += level.eq(level + push - (free["ready"] & simple[0]))
-    assert can_rise(from_power_up(m, free, (real[0] != simple[0]) | (real[0] & (real[1] != simple[1]))), "harness") is False
+    has_word, word = queue(m, "real", depth, push, free["word"], free["ready"])
+    is_due, wanted = shifting_queue(m, "simple", depth, push, free["word"], free["ready"])
+    m.d.sync += level.eq(level + push - (free["ready"] & is_due))
+    differs = (has_word != is_due) | (is_due & (word != wanted))
+    assert can_rise(from_power_up(m, free, differs), "harness") is False
 
 
 @pytest.mark.parametrize(("harness", "shape"), [(engine_harness, TWO_ROWS), (scoreboard_harness, FOUR_SLOTS)])

@@ -92,7 +92,7 @@ def test_the_bench_catches_a_reset_that_waits_for_the_clock(generated, kind):
     folder = generated(kind, "--reset async")
     for source in modules(folder):
         source.write_text(source.read_text().replace(" or posedge rst", ""))
-    with pytest.raises(AssertionError, match="at once, in an asynchronous reset"):
+    with pytest.raises(AssertionError, match=r"at once, in an asynchronous reset|in the phase 'after the reset'"):
         assert_runs_briefly(folder, "icarus", ".v")
 
 
@@ -130,7 +130,7 @@ def test_vhdl_passes_its_own_bench_and_ours(generated, kind):
     assert (result.returncode, result.stdout.splitlines()[0]) == (0, "PASS"), result.stdout[:1000]
     assert_runs_briefly(folder, "ghdl", ".vhd")
     source = modules(folder, ".vhd")[-1]
-    source.write_text(source.read_text().replace(" xor ", " or "))
+    source.write_text(re.sub(r"\bxor\b", "or", source.read_text()))
     result = own_bench()
     assert result.returncode and "FAIL" in result.stdout + result.stderr
 
@@ -147,7 +147,7 @@ def test_vhdl_goes_through_sim_prove_and_synth(generated, capsys):
 
 @pytest.mark.parametrize("flags", [ASIC, pytest.param("--language vhdl", marks=needs_ghdl)])
 def test_the_streaming_proofs_hold_in_every_style(generated, flags):
-    assert main(["prove", str(generated("stream", flags))]) == 0
+    assert main(["prove", str(generated("stream", f"{flags} --io frame --width 24"))]) == 0
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pytest
 from hardware import assert_cosimulates
 
 from clusterecc.hdl import Decoder, Encoder
+from clusterecc.hdl.lib.buffer import SpreadBuffer
 from clusterecc.models import design
 
 pytestmark = pytest.mark.slow
@@ -81,3 +82,16 @@ def test_the_ecp5_output_register_keeps_the_behaviour(tmp_path):
 def test_the_demo_keeps_line_rate_in_verilator(tmp_path):
     assert_cosimulates(design("16x16x16", "box:2x2x2", "fire"), tmp_path, 32, "verilator")
     assert "below line rate" not in (tmp_path / "datasheet.md").read_text()
+
+
+@pytest.mark.parametrize("ecp5_outreg", [False, True])
+def test_a_wide_stream_through_a_spread_buffer(tmp_path, monkeypatch, ecp5_outreg):
+    monkeypatch.setattr(SpreadBuffer, "MIN_BITS", 0)
+    code = design("33x130", "box:2x2", "fire")
+    assert isinstance(Decoder(code, 130, "frame").buffer, SpreadBuffer)
+    assert_cosimulates(code, tmp_path, 130, "verilator", io="frame", ecp5_outreg=ecp5_outreg)
+
+
+def test_words_of_36_bits_halve_the_block_rams(tmp_path):
+    assert_cosimulates(design("8x128", "box:2x2", "fire"), tmp_path, 256, "verilator", io="frame", ecp5_outreg=True)
+    assert (tmp_path / "ecc_decoder.v").read_text().count(".DATA_WIDTH_B(36)") == 8

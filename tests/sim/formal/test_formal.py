@@ -6,6 +6,7 @@ import pytest
 
 from clusterecc.cli.main import main
 from clusterecc.hdl import generate, syndrome
+from clusterecc.hdl.lib.buffer import SpreadBuffer
 from clusterecc.models import design
 from clusterecc.sim.formal.prover import prove
 
@@ -39,11 +40,17 @@ def test_streaming_cores_are_proven(tmp_path, array, width, options):
     assert "assert" in (tmp_path / "ecc_encoder_assertions.svh").read_text()
 
 
+def test_a_long_frame_in_a_spread_buffer_is_proven(tmp_path, monkeypatch):
+    monkeypatch.setattr(SpreadBuffer, "MIN_BITS", 0)
+    generate(design("32x4", "box:2x2", "fire"), tmp_path, width=4, io="frame")
+    assert failures(tmp_path) == []
+
+
 @pytest.mark.parametrize(
     ("pattern", "replacement", "claim"),
     [
-        (r"(assign diagnosis_syndrome_layer1_sum\w*\[\d+\] = [^;^]+)\^", r"\1|", "syndrome unit"),
-        (r"assign advance = [^;]+;", "assign advance = 1'b1;", "offered beat"),
+        (r"(wire diagnosis_syndrome_layer1_sum\w* = [^;^]+)\^", r"\1|", "syndrome unit"),
+        (r"wire advance = [^;]+;", "wire advance = 1'b1;", "offered beat"),
         (r"(assign intake_is_open = )[^;]+;", r"\g<1>1'b1;", "buffer"),
         (r"`include .*", "", "buffer"),
     ],
@@ -68,7 +75,7 @@ def test_word_cores_are_proven(tmp_path, errors, flags, pipeline):
     [
         ("ecc_encoder.v", r"(\.i\(\S+) \^ \S+?([ )])", r"\1\2"),
         ("ecc_decoder.v", r"assign corrected_o = [^;]+;", "assign corrected_o = is_faulty;"),
-        ("ecc_decoder.v", r"(assign error\[5\] = )[^;]+;", r"\g<1>1'b0;"),
+        ("ecc_decoder.v", r"(wire error_5 = )[^;]+;", r"\g<1>1'b0;"),
     ],
 )
 def test_a_damaged_word_core_fails(tmp_path, capsys, file, pattern, replacement):

@@ -8,10 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from amaranth.back.verilog import convert
 from amaranth.hdl import Module, Signal
 from amaranth.lib.crc.catalog import CRC32_ETHERNET
 
-from clusterecc.hdl.backend.verilog import to_verilog
 from clusterecc.hdl.export.core_set import core_source
 from clusterecc.hdl.flow.synthesis import Figures, measure
 
@@ -23,7 +23,8 @@ CORE_HEADINGS = ["LUTs", "Flip-flops", "Block RAMs", "MHz", "Gbit/s"]
 def synthesized(verilog: str, top: str, bits_per_clock: float) -> Figures:
     """Figures in the reference flow. The flow is deterministic, so they are kept until the Verilog changes."""
     tools = [version(f"yowasp-{tool}") for tool in ("yosys", "nextpnr-ecp5")]
-    key = hashlib.sha256(json.dumps([verilog, top, bits_per_clock, tools]).encode()).hexdigest()[:16]
+    logic = verilog.partition("\n`ifndef SYNTHESIS\nmodule")[0]
+    key = hashlib.sha256(json.dumps([logic, top, bits_per_clock, tools]).encode()).hexdigest()[:16]
     source = WORK / f"{key}.v"
     kept = WORK / f"{key}.json"
     if not kept.exists():
@@ -40,12 +41,12 @@ def stream_figures(core: Any) -> Figures:
 
 
 def crc32_figures(width: int) -> Figures:
-    """Amaranth's CRC-32, with registered inputs."""
+    """Amaranth's CRC-32, with registered inputs, as Amaranth itself writes it."""
     m = Module()
     m.submodules.crc = crc = CRC32_ETHERNET(width).create()
     ports = {name: Signal.like(getattr(crc, name)) for name in ("start", "valid", "data")}
     m.d.sync += [getattr(crc, name).eq(port) for name, port in ports.items()]
-    verilog = to_verilog(m, "crc32", ports | {"crc": crc.crc, "match_detected": crc.match_detected})
+    verilog = convert(m, "crc32", ports=[*ports.values(), crc.crc, crc.match_detected], emit_src=False)
     return synthesized(verilog, "crc32", width)
 
 

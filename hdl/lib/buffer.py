@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...models.algebra.integers import ceil_div
 from .counters import below, shift_counter
-from .ecp5_ram import BLOCK_WIDTHS, registered_ram, require_depth, simulable
+from .ecp5_ram import BLOCK_WIDTHS, registered_ram, require_depth
 from .logic import Block, delay, disguised, register
 from .queue import queue
 from .ram import READ_LATENCY, Write, ram
@@ -27,6 +27,8 @@ class FrameBuffer(Block):
         self.limit = wait + 1
         self.depth = self.limit + self._IN_FLIGHT
         self.ecp5_outreg = ecp5_outreg
+        # Whole blocks are spent anyway, so the addresses may come in any order. An LFSR just never reaches zero.
+        self.counts_by_shifting = ecp5_outreg and self.depth.bit_count() > 1
         if ecp5_outreg:
             require_depth(self.depth)
         super().__init__(
@@ -50,21 +52,19 @@ class FrameBuffer(Block):
         freed = register(m, self.read, "freed", reset=True)
         m.d.comb += self.room.eq(below(m, self.limit, self.depth, self.reserve, freed, "occupancy"))
         write = Write(self.write, self._pointer(m, self.write, "write_at"), self.write_data)
-        m.d.comb += self.read_data.eq(self._words(m, platform, write, self._pointer(m, self.read, "read_at")))
+        m.d.comb += self.read_data.eq(self._words(m, write, self._pointer(m, self.read, "read_at")))
         return m
 
-    def _words(self, m: Module, platform: object, write: Write, read_at: Value) -> Value:
-        return self._ram(m, platform, "ram", write, read_at, self.advance)
+    def _words(self, m: Module, write: Write, read_at: Value) -> Value:
+        return self._ram(m, "ram", write, read_at, self.advance)
 
-    def _ram(self, m: Module, platform: object, name: str, write: Write, read_at: Value, advance: Value) -> Value:
-        if not self.ecp5_outreg:
-            return ram(m, name, write, read_at, advance, depth=self.depth)
-        word = registered_ram(m, name, *write, advance, read_at)
-        return word if platform is not None else simulable(m, name, word, *write, advance, read_at)
+    def _ram(self, m: Module, name: str, write: Write, read_at: Value, advance: Value) -> Value:
+        if self.ecp5_outreg:
+            return registered_ram(m, name, write, read_at, advance)
+        return ram(m, name, write, read_at, advance, depth=self.depth)
 
     def _pointer(self, m: Module, step: Value, name: str) -> Signal:
-        if self.ecp5_outreg:
-            # Whole blocks are spent anyway, so the addresses may be used in any order.
+        if self.counts_by_shifting:
             return shift_counter(m, name, step, self.depth.bit_length())
         pointer = Signal(range(self.depth), name=name)
         # Counting up, the first value with all the set bits of the last address is the last address.
@@ -89,7 +89,7 @@ class SpreadBuffer(FrameBuffer):
     _TRAVEL = 3
     READ_LATENCY = _TRAVEL + READ_LATENCY + _TRAVEL + 2
 
-    def _words(self, m: Module, platform: object, write: Write, read_at: Value) -> Value:
+    def _words(self, m: Module, write: Write, read_at: Value) -> Value:
         control = delay(m, Cat(write.enable, write.address, read_at), self._TRAVEL - 1, "addresses")
         data = delay(m, write.data, self._TRAVEL, "sent_data")
         lane = BLOCK_WIDTHS.get(len(read_at), 1)
@@ -98,7 +98,7 @@ class SpreadBuffer(FrameBuffer):
         for bank, low in enumerate(range(0, len(data), bank_bits)):
             copy = register(m, disguised(m, control, f"to_bank{bank}"), f"bank{bank}_addresses")
             own = Write(copy[0], copy[1 : -len(read_at)], data[low : low + bank_bits])
-            words.append(self._ram(m, platform, f"bank{bank}_ram", own, copy[-len(read_at) :], Const(1, 1)))
+            words.append(self._ram(m, f"bank{bank}_ram", own, copy[-len(read_at) :], Const(1, 1)))
         arrives = delay(m, self.read, self.READ_LATENCY - 2, "arrives", reset=True)
         word = delay(m, Cat(words), self._TRAVEL, "returned_data")
 

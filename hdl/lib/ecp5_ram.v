@@ -64,7 +64,8 @@ $parameters
 
     (* maybe_unused *) wire unused_half;
     assign unused_half = &read_a[35:18];
-    wire [17:0] word_a = (REGMODE_A == "OUTREG" ? registered_a : read_a[17:0]) & ~({18{1'b1}} << DATA_WIDTH_A);
+    wire [17:0] word_a = (REGMODE_A == "OUTREG" ? registered_a : read_a[17:0])
+        & ({18{1'b1}} >> (DATA_WIDTH_A < 18 ? 18 - DATA_WIDTH_A : 0));
     wire [35:0] word_b = (REGMODE_B == "OUTREG" ? registered_b : read_b) & ~({36{1'b1}} << DATA_WIDTH_B);
     assign {$DOA} = DATA_WIDTH_B < 36 ? word_a : REGMODE_A == "OUTREG" ? registered_a : read_b[17:0];
     assign {$DOB} = DATA_WIDTH_B == 36 ? word_b[35:18] : word_b[17:0];

@@ -1,27 +1,25 @@
 """RAMs and ROMs with a register right after their slow output."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
 from ..backend.attributes import UNINITIALISED
-from .ecp5_ram import BLOCK_WIDTHS
+from .ecp5_ram import BLOCK_WIDTHS, registered_ram
+from .ecp5_ram import Write as Write
 from .logic import held, register
 
 READ_LATENCY = 2
 # From asking for a word until its new value is written.
 UPDATE_LATENCY = READ_LATENCY + 1
 
+# Up to this depth, a RAM is cheaper in LUTs than in a block.
+_SHALLOW = 32
+
 # No design uses a word that it reads in the clock that writes it, so synthesis need not add a bypass.
 BLANK_RAM = {UNINITIALISED: 1, "no_rw_check": 1}
-
-
-class Write(NamedTuple):
-    enable: Value
-    address: Value
-    data: Value
 
 
 def _lanes(m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any) -> Value:
@@ -42,14 +40,26 @@ def _lanes(m: Module, name: str, depth: int, write: Write, read_at: Value, enabl
 
 
 def ram(
-    m: Module, name: str, write: Write, read_at: Value, advance: Any = 1, *, read: Any = None, depth: int = 0
+    m: Module,
+    name: str,
+    write: Write,
+    read_at: Value,
+    advance: Any = 1,
+    *,
+    read: Any = None,
+    depth: int = 0,
+    ecp5_outreg: bool = False,
 ) -> Value:
     """The word at `read_at`, `READ_LATENCY` clocks of `advance` later. The RAM starts with unknown contents.
 
     Its two registers have one enable, which is the form that Vivado and Quartus fold into a block RAM. With `read`,
     the second changes only for the words that `read` asks for, so that no unknown one comes out.
+    With `ecp5_outreg` a deep RAM is made of the ECP5's blocks, which an `EnableInserter` does not reach.
     """
-    unregistered = _lanes(m, name, depth or 1 << len(write.address), write, read_at, advance)
+    depth = depth or 1 << len(write.address)
+    if ecp5_outreg and depth > _SHALLOW:
+        return registered_ram(m, name, write, read_at, advance)
+    unregistered = _lanes(m, name, depth, write, read_at, advance)
     if read is None:
         return held(m, unregistered, advance, f"{name}_word")
     was_read = Signal(name=f"{name}_was_read")
@@ -58,15 +68,31 @@ def ram(
     return held(m, unregistered, was_read & advance, f"{name}_word")
 
 
-def rom(m: Module, name: str, contents: Iterable[int], width: int, address: Value) -> Value:
-    """The entry at `address`, `READ_LATENCY` clocks later."""
-    m.submodules[name] = memory = Memory(shape=width, depth=1 << len(address), init=list(map(int, contents)))
+def rom(
+    m: Module,
+    name: str,
+    contents: Iterable[int],
+    width: int,
+    address: Value,
+    advance: Any = 1,
+    *,
+    ecp5_outreg: bool = False,
+) -> Value:
+    """The entry at `address`, `READ_LATENCY` clocks of `advance` later."""
+    entries = list(map(int, contents))
+    depth = 1 << len(address)
+    if ecp5_outreg and depth > _SHALLOW:
+        never = Write(Const(0, 1), Const(0, len(address)), Const(0, width))
+        return registered_ram(m, name, never, address, advance, entries)
+    m.submodules[name] = memory = Memory(shape=width, depth=depth, init=entries)
     reader = memory.read_port()
-    m.d.comb += reader.addr.eq(address)
-    return register(m, reader.data, f"{name}_entry")
+    m.d.comb += [reader.addr.eq(address), reader.en.eq(advance)]
+    return held(m, reader.data, advance, f"{name}_entry")
 
 
-def history(m: Module, name: str, value: Value, step: Value, steps: int) -> tuple[Value, Value]:
+def history(
+    m: Module, name: str, value: Value, step: Value, steps: int, *, ecp5_outreg: bool = False
+) -> tuple[Value, Value]:
     """What `value` was at the last `step`, and so many steps ago."""
     latest = held(m, value, step, f"{name}_latest")
     depth = steps - READ_LATENCY
@@ -79,8 +105,8 @@ def history(m: Module, name: str, value: Value, step: Value, steps: int) -> tupl
     read_at = Signal(range(depth), init=1, name=f"{name}_read_at")
     with m.If(step):
         m.d.sync += [write_at.eq(read_at), read_at.eq(Mux(read_at == depth - 1, 0, read_at + 1))]
-    stored = _lanes(m, f"{name}_ram", depth, Write(step, write_at, latest), read_at, step)
-    return latest, held(m, stored, step, f"{name}_oldest")
+    write = Write(step, write_at, latest)
+    return latest, ram(m, f"{name}_ram", write, read_at, step, depth=depth, ecp5_outreg=ecp5_outreg)
 
 
 def updating(m: Module, name: str, valid: Value, address: Value, stored: Value) -> tuple[Value, Signal, Write]:

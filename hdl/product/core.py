@@ -2,15 +2,15 @@
 
 from amaranth.hdl import EnableInserter, Module, Signal, Value
 from amaranth.lib import stream, wiring
-from amaranth.lib.fifo import SyncFIFO
 
 from ...models.algebra.integers import ceil_div
 from ...models.code.block_code import BlockCode
 from ...models.exceptions import InputError
 from ...models.families.product.code import ProductCode, ProductPage
 from ...models.text import format_sides
-from ..lib.counters import raster_counter
-from ..lib.logic import wire
+from ..lib.counters import below, raster_counter
+from ..lib.logic import register, wire
+from ..lib.queue import queue
 from ..stream.core import StreamCore
 from ..stream.intake import Intake
 from .layout import WordLayout
@@ -31,6 +31,7 @@ class ProductCore(StreamCore):
 
     code: ProductCode | ProductPage
     _intake: Intake
+    _ecp5_outreg = False
 
     def configure(self, code: BlockCode, width: int, io: str) -> bool:
         if not isinstance(code, ProductCode | ProductPage):
@@ -41,7 +42,7 @@ class ProductCore(StreamCore):
         self.flags_at_end = isinstance(code, ProductPage)
         has_keep = super().configure(code, width, io)
         beats = self.beats
-        self.layout = layout = WordLayout(code.tile, beats, self.max_word(*code.tile.array))
+        self.layout = layout = WordLayout(code.tile, beats, self.max_word(*code.tile.array), self._ecp5_outreg)
         self._straightening = RowRotator(layout, -code.tile.skew)
         self._skewing = RowRotator(layout, code.tile.skew)
         self._beat_grouping = Grouping(beats.full_cells, beats.edge_cells, beats.counts[beats.split])
@@ -76,12 +77,13 @@ class ProductCore(StreamCore):
         regrouping = (Regrouper.latency + ceil_div(self.beats.full_cells, layout.word)) * self._is_regrouped
         return layout.row_words + self._skewing.latency + regrouping + 1
 
-    def straight_words(self, m: Module) -> tuple[stream.Interface, SyncFIFO]:
-        """The words that come in, and a queue of the frames' framing flags. Nothing may wait for the words' `valid`."""
+    def straight_words(self, m: Module, frame_left: Value) -> tuple[stream.Interface, Value]:
+        """The words that come in, and the oldest frame's framing flag. Nothing may wait for the words' `valid`."""
         intake = self._intake
         takes = Signal()
         m.submodules.intake = EnableInserter(takes)(intake)
-        m.submodules.framings = framings = SyncFIFO(width=1, depth=MAX_FRAMES)
+        frame_came = Signal()
+        has_room = below(m, MAX_FRAMES, MAX_FRAMES, frame_came, register(m, frame_left, "freed", reset=True), "frames")
         first = self._straightening.i
         if self._is_regrouped:
             m.submodules.regrouper_in = regrouper = Regrouper(self._beat_grouping, self._word_grouping)
@@ -90,15 +92,14 @@ class ProductCore(StreamCore):
         m.submodules.straightening = self._straightening
         wiring.connect(m, wiring.flipped(self.i), intake.i)
         m.d.comb += [
-            takes.eq(first.ready & framings.w_rdy),
+            takes.eq(first.ready & has_room),
             intake.room.eq(takes),
             intake.slot_free.eq(1),
-            first.valid.eq(intake.valid & framings.w_rdy),
+            first.valid.eq(intake.valid & has_room),
             first.payload.eq(intake.data),
-            framings.w_en.eq(intake.valid & intake.ends[0] & first.ready),
-            framings.w_data.eq(intake.framing),
+            frame_came.eq(first.valid & first.ready & intake.ends[0]),
         ]
-        return self._straightening.o, framings
+        return self._straightening.o, queue(m, "framings", MAX_FRAMES, frame_came, intake.framing, frame_left)[1]
 
     def skewed_beats(self, m: Module, advance: Value) -> tuple[stream.Interface, Value, Value, Value]:
         """The stream that takes the straight words; and, moving on `advance`, a beat's `valid`, cells and `last`."""

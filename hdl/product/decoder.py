@@ -2,7 +2,6 @@
 
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Signal, Value
 from amaranth.lib import stream
-from amaranth.lib.fifo import SyncFIFO
 from amaranth.lib.wiring import In, Out
 
 from ...models.algebra.integers import ceil_div
@@ -12,6 +11,7 @@ from ..core import Port
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import raster_counter
 from ..lib.logic import delay, gated, held, register, wire
+from ..lib.queue import queue
 from ..page.payload import PagePayloadMap
 from ..page.reports import tile_report_ports, with_tile_reports
 from ..stream.core import beat_stream
@@ -48,6 +48,7 @@ class ProductDecoder(ProductCore):
     def __init__(
         self, code: ProductCode | ProductPage, width: int, io: str = "payload", *, ecp5_outreg: bool = False
     ) -> None:
+        self._ecp5_outreg = ecp5_outreg
         keep = self.configure(code, width, io)
         layout = self.layout
         self._intake = FrameIntake(self.beats)
@@ -106,7 +107,8 @@ class ProductDecoder(ProductCore):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        words, framings = self.straight_words(m)
+        frame_left = Signal()
+        words, framing = self.straight_words(m, frame_left)
         m.submodules.buffer = buffer = self._buffer
         m.submodules.syndromes = syndromes = self._syndromes
         m.submodules.engine = engine = self.engine
@@ -143,9 +145,8 @@ class ProductDecoder(ProductCore):
             corrected.payload.eq(held(correcting, buffer.read_data ^ flips.mask, is_read, "word")),
         ]
 
-        statuses = self._frame_statuses(m)
-        m.d.comb += [queue.r_en.eq(last & advance) for queue in (statuses, framings)]
-        flags = gated(Cat(statuses.r_data, framings.r_data), last if self.flags_at_end else valid)
+        m.d.comb += frame_left.eq(last & advance)
+        flags = gated(Cat(self._frame_status(m, frame_left), framing), last if self.flags_at_end else valid)
         out = Module()
         m.submodules.output = EnableInserter(advance)(out)
         valid = register(out, valid, "valid", reset=True)
@@ -155,10 +156,9 @@ class ProductDecoder(ProductCore):
         )
         return m
 
-    def _frame_statuses(self, m: Module) -> SyncFIFO:
-        """Reports each tile of a page, and queues each frame's worst status."""
+    def _frame_status(self, m: Module, frame_left: Value) -> Value:
+        """The worst status of the oldest frame's tiles. On a page, each tile is reported too."""
         engine = self.engine
-        m.submodules.statuses = statuses = SyncFIFO(width=2, depth=MAX_FRAMES)
         tile = raster_counter(m, "tile", engine.done, [self.code.tile_count])
         status: Value = Cat(engine.corrected, engine.uncorrectable)
         if self.flags_at_end:
@@ -170,5 +170,4 @@ class ProductDecoder(ProductCore):
             with m.If(engine.done):
                 m.d.sync += earlier.eq(gated(seen, ~tile.last))
             status = Cat(corrected & ~uncorrectable, uncorrectable)
-        m.d.comb += [statuses.w_en.eq(engine.done & tile.last), statuses.w_data.eq(status)]
-        return statuses
+        return queue(m, "statuses", MAX_FRAMES, engine.done & tile.last, status, frame_left)[1]

@@ -49,7 +49,8 @@ class ProductEncoder(ProductCore):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        words, framings = self.straight_words(m)
+        frame_left = Signal()
+        words, framing = self.straight_words(m, frame_left)
         lines = Module()
         m.submodules.lines = EnableInserter(words.ready)(lines)
         m.submodules.rows = rows = Module()
@@ -58,10 +59,10 @@ class ProductEncoder(ProductCore):
         with_lines = self._add_line_checks(lines, words.valid, words.payload)
         m.d.comb += words.ready.eq(self._add_row_checks(rows, *with_lines, encoded))
 
-        m.d.comb += framings.r_en.eq(last & advance)
+        m.d.comb += frame_left.eq(last & advance)
         beat = self.o.payload
         with m.If(advance):
-            m.d.sync += [self.o.valid.eq(valid), beat.last.eq(last), beat.framing.eq(last & framings.r_data)]
+            m.d.sync += [self.o.valid.eq(valid), beat.last.eq(last), beat.framing.eq(last & framing)]
         out = Module()
         m.submodules.output = EnableInserter(advance)(out)
         m.d.comb += beat.data.eq(register(out, cells, "cells"))

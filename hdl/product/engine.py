@@ -129,11 +129,12 @@ class IterationEngine(Block):
     def _solve(self, m: Module, syndrome: Value, side: Value) -> Solution:
         """Rows and lines share a solver if they share a field."""
         tile = self._layout.tile
+        options = self.advance, self._layout.ecp5_outreg
         if tile.line_code.field_bits == tile.row_code.field_bits:
-            return Solver(m, tile.line_code).solve(syndrome)
+            return Solver(m, tile.line_code, *options).solve(syndrome)
         m.submodules.lines = of_lines = Module()
         m.submodules.rows = of_rows = Module()
-        line = Solver(of_lines, tile.line_code).solve(syndrome)
-        row = Solver(of_rows, tile.row_code).solve(syndrome)
+        line = Solver(of_lines, tile.line_code, *options).solve(syndrome)
+        row = Solver(of_rows, tile.row_code, *options).solve(syndrome)
         roots = [Mux(side, *pair) for pair in zip(row.roots, line.roots)]
         return Solution(Mux(side, row.is_solved, line.is_solved), Mux(side, row.count, line.count), roots)

@@ -74,7 +74,8 @@ class FlipMap(Block):
             write = Write(enable, Mux(is_taken[k], clear_at, marking.address), gated(marking.data, ~is_taken[k]))
             read_at = Mux(is_taken[k], place.address, mark_at)
             depth = layout.height << (len(place.address) - len(place.digits[0]))
-            m.d.comb += word.eq(ram(m, f"bank{k}_", write, read_at, advance | ~is_taken[k], depth=depth))
+            moves = advance | ~is_taken[k]
+            m.d.comb += word.eq(ram(m, f"bank{k}_", write, read_at, moves, depth=depth, ecp5_outreg=layout.ecp5_outreg))
         m.d.comb += self.mask.eq(one_hot_select(zip(sources, words)))
         return m
 
@@ -89,7 +90,7 @@ class FlipMap(Block):
         if layout.word.bit_count() > 1:
             wait = READ_LATENCY
             splits = ((line // layout.word << lane_bits) | (line % layout.word) for line in range(layout.width))
-            split = rom(m, "split", splits, split_bits, cell.line)
+            split = rom(m, "split", splits, split_bits, cell.line, ecp5_outreg=layout.ecp5_outreg)
         row = delay(m, cell.row[: len(place.digits[0])], wait, "row")
         address = Cat(split[lane_bits:], marked.address_of(1), row)
         old, new, write = updating(m, "mark", delay(m, cell.valid, wait, "valid", reset=True), address, stored)

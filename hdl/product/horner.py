@@ -15,7 +15,10 @@ class Horner:
     `latency` clocks after a codeword's last word, its syndrome is there for at least one clock.
     """
 
-    def __init__(self, code: LineCode, bits: int, codewords: int = 1, first_bit: int = 0) -> None:
+    def __init__(
+        self, code: LineCode, bits: int, codewords: int = 1, first_bit: int = 0, ecp5_outreg: bool = False
+    ) -> None:
+        self._ecp5_outreg = ecp5_outreg
         self._codewords = codewords
         self._first_bit = first_bit
         self._step = code.moved(bits)
@@ -31,6 +34,6 @@ class Horner:
         valid = delay(m, valid, self.latency - 1, f"{name}_valid", reset=True)
         goes_on = delay(m, ~is_first, self.latency - 1, f"{name}_goes_on")
         total = Signal(len(added), name=f"{name}_total")
-        latest, earlier = history(m, name, total, valid, self._codewords)
+        latest, earlier = history(m, name, total, valid, self._codewords, ecp5_outreg=self._ecp5_outreg)
         m.d.comb += total.eq(added ^ gated(product(m, self._step, earlier, f"{name}_moved"), goes_on))
         return latest

@@ -17,6 +17,8 @@ class WordLayout:
     tile: ProductCode
     beats: Beats
     max_word: int
+    # Whether the RAMs and the tables are ECP5 blocks with their output registers.
+    ecp5_outreg: bool = False
 
     @property
     def height(self) -> int:

@@ -20,12 +20,14 @@ def flip_layout(layout: WordLayout) -> data.StructLayout:
     return data.StructLayout({"valid": 1, "own": layout.position_bits, "crossing": layout.position_bits})
 
 
-def rom_by_side(m: Module, name: str, tables: list[Indices], width: int, address: Value, side: Value) -> Value:
+def rom_by_side(
+    m: Module, name: str, tables: list[Indices], width: int, address: Value, side: Value, ecp5_outreg: bool
+) -> Value:
     """A `rom` of the table of one side. A square tile's two are equal."""
     padded = [[*table.tolist(), *[0] * ((1 << len(address)) - len(table))] for table in tables]
     if padded[0] == padded[1]:
-        return rom(m, name, padded[0], width, address)
-    return rom(m, name, padded[0] + padded[1], width, Cat(address, side))
+        return rom(m, name, padded[0], width, address, ecp5_outreg=ecp5_outreg)
+    return rom(m, name, padded[0] + padded[1], width, Cat(address, side), ecp5_outreg=ecp5_outreg)
 
 
 class SyndromeRecords(Block):
@@ -68,7 +70,8 @@ class SyndromeRecords(Block):
             is_own = wire(m, mode.side == side, f"is_own{side}")
             write = Write(*(Mux(is_own, own, crossing) for own, crossing in zip(visited, updated)))
             read_at = Mux(is_own, self.visit.position, self.flip.crossing)
-            m.d.comb += word.eq(ram(m, f"side{side}", write, read_at, self.advance | ~is_own))
+            moves = self.advance | ~is_own
+            m.d.comb += word.eq(ram(m, f"side{side}", write, read_at, moves, ecp5_outreg=self._layout.ecp5_outreg))
         return m
 
     def _visit(self, m: Module, word: Value) -> Write:
@@ -79,7 +82,8 @@ class SyndromeRecords(Block):
         position = delay(visiting, self.visit.position, self.latency, "position")
         syndrome = Signal.like(self.syndrome, name="current", reset_less=True)
         write = Write(valid, Cat(position, mode.side), syndrome)
-        solved = ram(m, "solved", write, Cat(self.visit.position, mode.side), self.advance)
+        read_at = Cat(self.visit.position, mode.side)
+        solved = ram(m, "solved", write, read_at, self.advance, ecp5_outreg=self._layout.ecp5_outreg)
 
         state = wire(m, Mux(mode.is_loading, OPEN, self.state), "state")
         kept = gated(word[:-1], word[-1] | ~mode.is_loading)
@@ -93,7 +97,7 @@ class SyndromeRecords(Block):
         tile = self._layout.tile
         flip = self.flip
         columns = [tile.row_code.columns, tile.line_code.columns]
-        column = rom_by_side(m, "columns", columns, len(word) - 1, flip.own, self.mode.side)
+        column = rom_by_side(m, "columns", columns, len(word) - 1, flip.own, self.mode.side, self._layout.ecp5_outreg)
         stored = gated(word, word[-1] | ~self.mode.is_first)
         old, new, write = updating(m, "update", flip.valid, flip.crossing, stored)
         m.d.comb += [new.eq(Cat(old[:-1] ^ column, 1)), self.was_touched.eq(old[-1])]

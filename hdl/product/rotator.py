@@ -53,7 +53,8 @@ class RowRotator(Block):
         write = Write(writes, written.address, self.i.payload)
 
         def word_at(index: Value, name: str) -> Value:
-            return ram(m, name, write, Cat(index, place.address_of(1), slot), advance, read=stored[0])
+            read_at = Cat(index, place.address_of(1), slot)
+            return ram(m, name, write, read_at, advance, read=stored[0], ecp5_outreg=layout.ecp5_outreg)
 
         index, following, shift = self._start(m, reads, place.ends)
         out = Module()

@@ -1,7 +1,7 @@
 """The closed-form solver of a line code: a syndrome in every clock, from the model's tables and a few multipliers."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from amaranth.hdl import Cat, Const, Module, Mux, Value
@@ -11,8 +11,10 @@ from ...models.types import Indices
 from ..lib.logic import delay, gated, register, wire
 from ..lib.ram import READ_LATENCY, rom
 
+# A table may lie far from the multipliers, so its entry gets a clock to travel.
+_LOOKING = READ_LATENCY + 1
 # By t.
-LATENCIES = {1: 1, 2: 2 * READ_LATENCY + 3, 3: 3 * READ_LATENCY + 4}
+LATENCIES = {1: 1, 2: 2 * _LOOKING + 3, 3: 3 * _LOOKING + 4}
 
 
 class Solution(NamedTuple):
@@ -24,9 +26,11 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """Builds into `m`. The formulas are those of `SolverTables`."""
+    """Builds into `m`, whose enable is `advance`. The formulas are those of `SolverTables`."""
 
-    def __init__(self, m: Module, code: LineCode) -> None:
+    def __init__(self, m: Module, code: LineCode, advance: Any = 1, ecp5_outreg: bool = False) -> None:
+        self._advance = advance
+        self._ecp5_outreg = ecp5_outreg
         self._m = m
         self._code = code
 
@@ -43,7 +47,8 @@ class Solver:
     def _look_up(self, name: str, element: Value, *tables: Indices) -> list[Value]:
         bits = self._code.field_bits
         contents = np.sum([table << (k * bits) for k, table in enumerate(tables)], axis=0)
-        entry = rom(self._m, name, contents, len(tables) * bits, element)
+        entry = rom(self._m, name, contents, len(tables) * bits, element, self._advance, ecp5_outreg=self._ecp5_outreg)
+        entry = register(self._m, entry, f"{name}_fetched")
         return [entry.word_select(k, bits) for k in range(len(tables))]
 
     def _times(self, name: str, a: Value, b: Value) -> Value:
@@ -62,13 +67,13 @@ class Solver:
         m = self._m
         tables = self._code.tables
         cube, inverse_cube = self._look_up("powers", sums[0], tables.cube, tables.inverse_cube)
-        d = wire(m, delay(m, sums[1], READ_LATENCY, "s3") ^ cube, "d")
+        d = wire(m, delay(m, sums[1], _LOOKING, "s3") ^ cube, "d")
         side = register(m, self._times("side", d, inverse_cube), "side")
         [z] = self._look_up("quadratic", side, tables.first_root)
-        early_s1 = delay(m, sums[0], 2 * READ_LATENCY + 1, "early_s1")
+        early_s1 = delay(m, sums[0], 2 * _LOOKING + 1, "early_s1")
         first = register(m, self._times("first", z, early_s1), "first")
         s1 = register(m, early_s1, "s1")
-        is_d_zero = delay(m, d == 0, READ_LATENCY + 2, "is_d_zero")
+        is_d_zero = delay(m, d == 0, _LOOKING + 2, "is_d_zero")
         is_odd = delay(m, is_odd, LATENCIES[2] - 1, "is_odd")
         count = Mux(is_odd, 1, Mux(s1 == 0, 0, 2))
         return Solution(is_d_zero | (~is_odd & (first != 0)), count, [first, first ^ s1])
@@ -77,16 +82,16 @@ class Solver:
         m = self._m
         tables = self._code.tables
         cube, fifth = self._look_up("powers", sums[0], tables.cube, tables.fifth)
-        d = wire(m, delay(m, sums[1], READ_LATENCY, "s3") ^ cube, "d")
-        e = wire(m, delay(m, sums[2], READ_LATENCY, "s5") ^ fifth, "e")
+        d = wire(m, delay(m, sums[1], _LOOKING, "s3") ^ cube, "d")
+        e = wire(m, delay(m, sums[2], _LOOKING, "s5") ^ fifth, "e")
         numerator, inverse_root, cube_root = self._look_up(
             "of_d", d, tables.numerator, tables.inverse_root, tables.cube_root
         )
         denominator, square_root = self._look_up("of_e", e, tables.denominator, tables.square_root)
-        early_e_zero = delay(m, e == 0, READ_LATENCY, "early_e_zero")
+        early_e_zero = delay(m, e == 0, _LOOKING, "early_e_zero")
         side = register(m, self._times("side", numerator, denominator), "side")
         scale = self._times("scale", inverse_root, square_root) ^ gated(cube_root, early_e_zero)
-        scale = delay(m, scale, 1 + READ_LATENCY, "scale")
+        scale = delay(m, scale, 1 + _LOOKING, "scale")
         zs = self._look_up("cubic", side, tables.first_root, tables.second_root)
         ys = [register(m, self._times(f"y{k}", z, scale), f"y{k}") for k, z in enumerate(zs)]
 
@@ -95,8 +100,8 @@ class Solver:
         is_zero = register(m, Cat(y == early_s1 for y in (*ys, ys[0] ^ ys[1])), "is_root_zero")
         has_roots = register(m, ys[0] != 0, "has_roots")
         s1 = register(m, early_s1, "s1")
-        is_d_zero = delay(m, d == 0, LATENCIES[3] - 1 - READ_LATENCY, "is_d_zero")
-        is_e_zero = delay(m, early_e_zero, LATENCIES[3] - 1 - 2 * READ_LATENCY, "is_e_zero")
+        is_d_zero = delay(m, d == 0, LATENCIES[3] - 1 - _LOOKING, "is_d_zero")
+        is_e_zero = delay(m, early_e_zero, LATENCIES[3] - 1 - 2 * _LOOKING, "is_e_zero")
         is_odd = delay(m, is_odd, LATENCIES[3] - 1, "is_odd")
 
         # Two errors look like three, one of which has the locator 0, and their locators sum to S1.

@@ -17,7 +17,8 @@ class Transposer(Block):
     block's last word, whether or not another block follows.
     """
 
-    def __init__(self, size: int, row_words: int) -> None:
+    def __init__(self, size: int, row_words: int, ecp5_outreg: bool = False) -> None:
+        self._ecp5_outreg = ecp5_outreg
         self._stages = (size - 1).bit_length()
         self._row_words = row_words
         self.latency = (size - 1) * row_words + self._stages * (READ_LATENCY + 1)
@@ -29,12 +30,14 @@ class Transposer(Block):
         word = self.word
         for stage in range(self._stages):
             m.submodules[f"stage{stage}"] = inner = Module()
-            valid, word = _exchange(inner, valid, word, 1 << stage, self._row_words << stage)
+            valid, word = _exchange(inner, valid, word, 1 << stage, self._row_words << stage, self._ecp5_outreg)
         m.d.comb += [self.line_valid.eq(valid), self.line.eq(word)]
         return m
 
 
-def _exchange(m: Module, valid: Value, word: Value, distance: int, length: int) -> tuple[Value, Value]:
+def _exchange(
+    m: Module, valid: Value, word: Value, distance: int, length: int, ecp5_outreg: bool
+) -> tuple[Value, Value]:
     """Of two groups of `length` words, the first's high bits change places with the second's low bits.
 
     A bit is high if its number has the bit `distance`. The first group waits in a RAM, and as the second comes, the
@@ -55,7 +58,10 @@ def _exchange(m: Module, valid: Value, word: Value, distance: int, length: int) 
     new = delay(m, word, wait, "new")
     kept = Signal(len(word))
     write = Write(delay(m, valid, wait, "writes", reset=True), delay(m, place.address_of(1), wait, "write_at"), kept)
-    old = ram(m, "group", write, read.address, depth=length) if wait else _registers(m, write, read.address, length)
+    if wait:
+        old = ram(m, "group", write, read.address, depth=length, ecp5_outreg=ecp5_outreg)
+    else:
+        old = _registers(m, write, read.address, length)
     bits = range(len(word))
     m.d.comb += kept.eq(Cat(new[k] if k & distance else Mux(merging, old[k + distance], new[k]) for k in bits))
     result = Cat(Mux(merging, new[k - distance], old[k]) if k & distance else old[k] for k in bits)

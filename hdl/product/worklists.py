@@ -58,7 +58,8 @@ class Worklists(Block):
             entry = Mux(is_own, self.kept.as_value(), self.added.as_value())
             write = Write(entry[0], length[:bits], entry[1:])
             read_at = Mux(is_own, index, self.crossing_index)
-            entries.append(ram(m, f"list{side}", write, read_at, self.advance | ~is_own))
+            moves = self.advance | ~is_own
+            entries.append(ram(m, f"list{side}", write, read_at, moves, ecp5_outreg=self._layout.ecp5_outreg))
             with m.If(self.begin & is_own):
                 m.d.sync += length.eq(0)
             with m.Elif(write.enable):

@@ -8,7 +8,7 @@ from ...models.algebra.integers import ceil_div
 from ...models.code.code import Code
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import below, raster_counter
-from ..lib.logic import any_of, delay, gated, register, wire
+from ..lib.logic import any_of, cleared, delay, register, wire
 from ..lib.slots import slot_ring
 from ..syndrome import SyndromeUnit
 from .core import CodewordCore, beat_stream
@@ -98,8 +98,8 @@ class Encoder(CodewordCore):
         patches: dict[int, list[Signal]] = {}
         for beat in sorted({beat for beat, _ in self._check_places}):
             here = {k: bit for k, (owner, bit) in enumerate(self._check_places) if owner == beat}
-            is_here = register(out, place.is_at(beats.origin(beat)), f"at_beat{beat}")
-            values = register(out, gated(Cat(result[k] for k in here), is_here), f"beat{beat}_checks")
+            elsewhere = register(out, ~place.is_at(beats.origin(beat)), f"outside_beat{beat}")
+            values = cleared(out, Cat(result[k] for k in here), elsewhere, f"beat{beat}_checks")
             for bit, value in zip(here.values(), values):
                 patches.setdefault(bit, []).append(value)
         cells = Cat(any_of([buffer.read_data[bit], *patches.get(bit, [])]) for bit in range(self.width))

@@ -10,6 +10,7 @@ from clusterecc import hdl
 from clusterecc.models import InputError, design
 
 CODE = design("8x12", "box:2x2", "fire")
+PRODUCT = design("32x128", "box:2x2", "product", line_errors=2, skew=0)
 PAGE = design("16x24", "box:2x2", "fire", tile="8x12")
 
 
@@ -22,6 +23,8 @@ PAGE = design("16x24", "box:2x2", "fire", tile="8x12")
         lambda: hdl.Locator(CODE, 8),
         lambda: hdl.PageEncoder(PAGE, 8),
         lambda: hdl.PageDecoder(PAGE, 8),
+        lambda: hdl.ProductEncoder(PRODUCT, 16),
+        lambda: hdl.ProductDecoder(PRODUCT, 16),
         lambda: hdl.WordEncoder(CODE, 1),
         lambda: hdl.WordDecoder(CODE),
         lambda: hdl.ProtectedMemory(CODE, 4),
@@ -36,7 +39,7 @@ def test_the_output_register_is_still_the_primitive_when_converted():
     assert "DP16KD" in rtlil.convert(hdl.Decoder(CODE, 8, ecp5_outreg=True))
 
 
-def passed(m, source, sink, beats, due):
+def passed(m, source, sink, beats, due, clocks=400):
     """The beats that come out, as (data, framing)."""
     seen = []
 
@@ -49,7 +52,7 @@ def passed(m, source, sink, beats, due):
 
     async def receive(context):
         context.set(sink.ready, 1)
-        for _ in range(400):
+        for _ in range(clocks):
             *_, valid, beat = await context.tick().sample(sink.valid, sink.payload)
             seen.extend([(beat.data, beat.framing)] * valid)
 
@@ -71,6 +74,14 @@ def test_a_loopback(outreg):
     payload = np.random.default_rng(0).bytes(CODE.payload_bytes)
     beats = [{"data": byte, "keep": 1, "last": k == len(payload) - 1} for k, byte in enumerate(payload)]
     assert passed(m, encoder.i, decoder.o, beats, len(payload)) == [(byte, 0) for byte in payload]
+
+
+@pytest.mark.slow
+def test_a_product_decoder_reads_its_ecp5_tables():
+    decoder = hdl.ProductDecoder(PRODUCT, 32, "frame", ecp5_outreg=True)
+    # Three cells of one line, which only their rows can mend.
+    beats = [{"data": int(beat in (0, 4, 8)) << 5, "last": beat == 127} for beat in range(128)]
+    assert passed(decoder, decoder.i, decoder.o, beats, 128, clocks=700) == [(0, 0)] * 128
 
 
 @pytest.mark.parametrize(("last_keep", "framing"), [(0b0001, 0), (0b1111, 1), (0b0011, 1), (0b0000, 1)])

@@ -110,7 +110,7 @@ def _incoming(core: Any, number: str) -> str:
 def _storage(buffer: FrameBuffer, read: str, latency: int, number: str) -> str:
     """`f_stored` counts the words in the RAM."""
     depth = buffer.depth
-    cycle = (1 << depth.bit_length()) - 1 if buffer.ecp5_outreg else depth
+    cycle = (1 << depth.bit_length()) - 1 if buffer.counts_by_shifting else depth
     text = (
         f"wire f_write = syndrome_valid, f_read = advance && {read};\n"
         f"reg {number} f_stored = 0;\n"
@@ -123,7 +123,7 @@ def _storage(buffer: FrameBuffer, read: str, latency: int, number: str) -> str:
     )
     for side in ("write", "read"):
         text += _cycle(f"f_{side}_at", f"f_{side}", cycle)
-        if buffer.ecp5_outreg:
+        if buffer.counts_by_shifting:
             text += _is_shift_count(f"buffer_{side}_at", f"f_{side}_at", depth.bit_length())
         else:
             text += holds(f"{side}_pointer_is_counted", f"buffer_{side}_at == f_{side}_at")

@@ -47,7 +47,9 @@ def test_the_solver_agrees_with_the_model(length, t):
     ("array", "wish", "width", "options"),
     [
         # At line rate, with a skew that is no whole word.
-        ("64x64", {"skew": 11}, 8, {"ecp5_outreg": True}),
+        ("64x64", {"skew": 11}, 8, {}),
+        # Every deep RAM and table as ECP5 blocks.
+        ("40x128", {"skew": 16}, 16, {"io": "frame", "ecp5_outreg": True}),
         # Two fields, both shortened, with padded rows, regrouped beats, and a word that is no power of two.
         ("35x72", {"line_errors": 2, "skew": 7}, 17, {"io": "frame"}),
         # A page, with several rows in a beat.

@@ -10,7 +10,7 @@ from typing import Any
 from amaranth.hdl import Cat, ClockSignal, Elaboratable, Instance, Module, ResetSignal, Signal
 from amaranth.lib import io
 
-from ..hdl.backend.style import Style
+from ..hdl.backend.style import HdlStyle
 from ..hdl.export.exporter import folder_files
 from ..hdl.export.folder import write_folder
 from ..hdl.export.kinds import kind_for
@@ -78,7 +78,7 @@ def build_bitstream(
     design = SelfTest(code, _NAME, width, round(platform.default_clk_frequency))
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as temporary:
         work = Path(temporary)
-        style = Style(no_initial_values=no_initial_values)
+        style = HdlStyle(no_initial_values=no_initial_values)
         manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width}, style)
         modules = [*manifest.modules, f"{_NAME}_selftest"]
         files[f"{_NAME}_selftest.v"] = selftest_verilog(design, no_initial_values)

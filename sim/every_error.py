@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..hdl.backend.style import Style
+from ..hdl.backend.style import HdlStyle
 from ..hdl.export.exporter import open_folder
 from ..models.exceptions import InputError
 from ..models.files import PathLike
@@ -61,7 +61,7 @@ def simulate_exhaustively(
     return verdicts
 
 
-def _check(top: str, trial: Trial, seed: int, style: Style, sources: Sequence[Path]) -> Verdict:
+def _check(top: str, trial: Trial, seed: int, style: HdlStyle, sources: Sequence[Path]) -> Verdict:
     log.info("%s: building with verilator, for %s", top, trial.coverage)
     is_long = trial.frames * trial.wiring.clocks_per_frame > _CLOCKS_WORTH_OPTIMISING
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as work:

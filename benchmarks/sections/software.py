@@ -1,7 +1,9 @@
 """The software codec, beside two well-known ones."""
 
-import time
-from collections.abc import Callable
+import timeit
+from collections.abc import Callable, Sequence
+from math import inf
+from typing import NamedTuple
 
 import bchlib
 import galois
@@ -15,26 +17,33 @@ from clusterecc.models.errors.sampling import random_errors
 TITLE = "The software codec"
 
 _RNG = np.random.default_rng(0)
-RUNS = 9
+ROUNDS = 20
+REPEATS = 3
 NOISE = 1e-2
 
 
-def _megabits(payload_bytes: int, *actions: Callable[[], object]) -> list[float]:
-    """For each action, the payload Mbit/s of the best run."""
+class Contender(NamedTuple):
+    """The actions encode, decode clean data, and decode with errors."""
 
-    def seconds(action: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        action()
-        return time.perf_counter() - start
+    payload_bytes: int
+    actions: Sequence[Callable[[], object]]
 
-    return [8e-6 * payload_bytes / min(seconds(action) for _ in range(RUNS)) for action in actions]
+
+def _megabits(contenders: dict[str, Contender], rounds: int) -> dict[str, list[float]]:
+    """Each action's best payload Mbit/s. They take turns, so that a change in the machine's speed reaches them all."""
+    best = {name: [inf] * len(contender.actions) for name, contender in contenders.items()}
+    for _ in range(rounds):
+        for name, contender in contenders.items():
+            for index, action in enumerate(contender.actions):
+                best[name][index] = min(best[name][index], *timeit.repeat(action, number=1, repeat=REPEATS))
+    return {name: [8e-6 * contenders[name].payload_bytes / seconds for seconds in own] for name, own in best.items()}
 
 
 def _noisy(octets: bytes, noise: float) -> bytes:
     return (np.frombuffer(octets, np.uint8) ^ np.packbits(_RNG.random(8 * len(octets)) < noise)).tobytes()
 
 
-def _ours(array: str, errors: str, family: str, noise: float = 0) -> list[float]:
+def _ours(array: str, errors: str, family: str, noise: float = 0) -> Contender:
     code = design(array, errors, family)
     data = _RNG.bytes((1 << 20) // code.payload_bytes * code.payload_bytes)
     clean = code.encode_bytes(data)
@@ -44,7 +53,7 @@ def _ours(array: str, errors: str, family: str, noise: float = 0) -> list[float]
     decoded, status = code.decode_bytes(damaged)
     assert decoded == data and (status == Status.CORRECTED).all()
     actions = lambda: code.encode_bytes(data), lambda: code.decode_bytes(clean), lambda: code.decode_bytes(damaged)
-    return _megabits(len(data), *actions)
+    return Contender(len(data), actions)
 
 
 def _with_errors(block: bytes, count: int) -> bytes:
@@ -53,7 +62,7 @@ def _with_errors(block: bytes, count: int) -> bytes:
     return np.packbits(bits).tobytes()
 
 
-def _bchlib(t: int, m: int, block_bytes: int, noise: float = 0) -> list[float]:
+def _bchlib(t: int, m: int, block_bytes: int, noise: float = 0) -> Contender:
     bch = bchlib.BCH(t, m=m)
     blocks = [_RNG.bytes(block_bytes) for _ in range(2048)]
     clean = [(block, bch.encode(block)) for block in blocks]
@@ -74,10 +83,10 @@ def _bchlib(t: int, m: int, block_bytes: int, noise: float = 0) -> list[float]:
     lost = sum(block != decoded for block, decoded in zip(blocks, decode(damaged)))
     assert lost <= (len(blocks) // 100 if noise else 0)
     actions = lambda: list(map(bch.encode, blocks)), lambda: decode(clean), lambda: decode(damaged)
-    return _megabits(block_bytes * len(blocks), *actions)
+    return Contender(block_bytes * len(blocks), actions)
 
 
-def _galois() -> list[float]:
+def _galois() -> Contender:
     rs = galois.ReedSolomon(255, 239)
     messages = rs.field.Random((200, 239), seed=0)
     clean = rs.encode(messages)
@@ -86,7 +95,7 @@ def _galois() -> list[float]:
         word[_RNG.choice(255, 8, replace=False)] += rs.field(1)
     assert (rs.decode(damaged) == messages).all()
     actions = lambda: rs.encode(messages), lambda: rs.decode(clean), lambda: rs.decode(damaged)
-    return _megabits(messages.size, *actions)
+    return Contender(messages.size, actions)
 
 
 def _table(peer: str, rates: dict[str, list[float]]) -> str:
@@ -102,18 +111,18 @@ def report() -> str:
         "lattice, 256x256, `box:3x3`": _ours("256x256", "box:3x3", "lattice"),
         "fire, 16x16x16, `box:2x2x2`": _ours("16x16x16", "box:2x2x2", "fire"),
         light: _bchlib(8, 13, 512),
-        "galois, RS(255,239)": _galois(),
     }
+    rates = _megabits(clusters, ROUNDS) | _megabits({"galois, RS(255,239)": _galois()}, 1)
     noisy = {
         "product, 256x256, `disc:24`": _ours("256x256", "disc:24", "product", NOISE),
         heavy: _bchlib(63, 12, 417, NOISE),
     }
     return f"""
-Payload Mbit/s on one core, bytes to bytes, the best of {RUNS} runs. With errors, each of our frames has one cluster
-and each of the others' blocks has 8 errors.
+Payload Mbit/s on one core, bytes to bytes, the best of several runs in turn. With errors, each of our frames has
+one cluster and each of the others' blocks has 8 errors.
 
-{_table(light, clusters)}
+{_table(light, rates)}
 At a raw bit error rate of {NOISE:g}, and a rate of 0.81:
 
-{_table(heavy, noisy)}
+{_table(heavy, _megabits(noisy, 2))}
 """

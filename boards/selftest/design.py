@@ -6,7 +6,7 @@ from typing import Any
 from amaranth.hdl import Cat, ClockSignal, Const, Instance, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib.wiring import Out
 
-from ...hdl.backend.style import Style
+from ...hdl.backend.style import HdlStyle
 from ...hdl.backend.verilog import to_verilog
 from ...hdl.export.core_set import banner
 from ...hdl.export.kinds import kind_for
@@ -125,5 +125,5 @@ def selftest_verilog(design: SelfTest, no_initial_values: bool = False) -> str:
     """The module `NAME_selftest`, which needs the files of the two cores beside it."""
     ports = {name: getattr(design, name) for name in design.signature.members}
     what = f"A self-test for a clock of {design.clock_hz:,} Hz. It reports on tx, at {BAUD:,} baud, 8N1."
-    style = Style(no_initial_values=no_initial_values)
+    style = HdlStyle(no_initial_values=no_initial_values)
     return to_verilog(design, f"{design.name}_selftest", ports, header=banner(design.code, what), style=style)

@@ -23,14 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ...hdl.backend.names import require_identifier
-    from ...hdl.backend.style import Style
+    from ...hdl.backend.style import HdlStyle
     from ...hdl.export.exporter import generate, given_options
     from ...hdl.export.folder import CODE_FILE
 
     # What can be refused at once is refused before a search.
     require_identifier(args.name)
     options = {option: getattr(args, option) for option in ("io", "width", "pipeline", "no_buffer", "ecp5_outreg")}
-    given_options(**options, style=Style(**given_style(args)))
+    given_options(**options, style=HdlStyle(**given_style(args)))
     refuse_wish_beside_file(args, allowed=("invert",))
     code = load(args.code) if args.code else designed(args)
     if args.code and args.invert:

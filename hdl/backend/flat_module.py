@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from .expressions import BitRange, Constant, Expression, IndexedPart, MemoryWord, leaves
-from .style import Style
+from .style import HdlStyle
 
 CLOCK = "clk"
 
@@ -89,7 +89,7 @@ class FlatModule:
     """`sections` are keyed by their headings. They and their items come in the order in which data flows."""
 
     name: str
-    style: Style
+    style: HdlStyle
     ports: list[Variable]
     variables: dict[str, Variable]
     sections: dict[str, list[Item]]

@@ -24,7 +24,7 @@ from .flat_module import (
 )
 from .folding import ONE, ZERO, Folder, Nets
 from .naming import Namer
-from .style import DEFAULT_STYLE, Style
+from .style import DEFAULT_STYLE, HdlStyle
 from .values import ValueBuilder
 
 # With no platform at all, a design would also build what only Amaranth's simulator needs.
@@ -40,7 +40,7 @@ def lower(
     glue: Any = None,
     probes: Mapping[str, Any] | None = None,
     clocked: bool = True,
-    style: Style = DEFAULT_STYLE,
+    style: HdlStyle = DEFAULT_STYLE,
 ) -> FlatModule:
     """`ports` maps names to values: those that the design drives are outputs. A clock and a reset are added.
 
@@ -71,7 +71,7 @@ def _guarded(condition: Expression, then: list[Statement], otherwise: list[State
 
 
 class _Lowering:
-    def __init__(self, netlist: Any, style: Style, reserved: list[str]) -> None:
+    def __init__(self, netlist: Any, style: HdlStyle, reserved: list[str]) -> None:
         self._netlist = netlist
         self._cells = netlist.cells
         self._style = style

@@ -9,7 +9,7 @@ _CHOICES = {"reset": ("sync", "async"), "reset_active": ("high", "low"), "langua
 
 
 @dataclass(frozen=True)
-class Style:
+class HdlStyle:
     """With `no_initial_values`, reset reaches every register, and a ROM is logic."""
 
     reset: str = "sync"
@@ -49,7 +49,7 @@ class Style:
         return {option: value for option, value in asdict(self).items() if value != defaults[option]}
 
 
-DEFAULT_STYLE = Style()
+DEFAULT_STYLE = HdlStyle()
 
 
 STYLE_OPTIONS = frozenset(asdict(DEFAULT_STYLE))

@@ -90,7 +90,8 @@ def verilog_text(
 def probe_wires(module: FlatModule) -> dict[str, str]:
     """The declaration of each probe that nothing in the module reads."""
     printer = _VerilogPrinter(module, {})
-    return {item.name: "\n".join(printer.block(item)) for item in module.sections.get(PROBES, ())}
+    wires = (item for item in module.sections.get(PROBES, ()) if isinstance(item, Assignment))
+    return {wire.name: "\n".join(printer.block(wire)) for wire in wires}
 
 
 def _range(width: int) -> str:

@@ -8,7 +8,7 @@ from ...models.code.block_code import BlockCode
 from ...models.text import format_sides
 from ..backend.flat_module import FlatModule
 from ..backend.lowering import lower
-from ..backend.style import DEFAULT_STYLE, Style
+from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..backend.verilog import verilog_text
 from ..backend.vhdl import vhdl_text
 from ..core import Core
@@ -24,7 +24,7 @@ class CoreSet:
     name: str
     code: BlockCode
     cores: Mapping[str, Any]
-    style: Style = DEFAULT_STYLE
+    style: HdlStyle = DEFAULT_STYLE
 
     @property
     def modules(self) -> dict[str, Any]:
@@ -41,12 +41,12 @@ def banner(code: BlockCode, what: str) -> str:
     )
 
 
-def flat_core(core: Core, module: str, style: Style) -> FlatModule:
+def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
     glue, ports = core.wrapper()
     return lower(core, module, ports, glue=glue, probes=core.probes, clocked=core.is_clocked, style=style)
 
 
-def core_source(core: Core, module: str, footer: str = "", style: Style = DEFAULT_STYLE) -> str:
+def core_source(core: Core, module: str, footer: str = "", style: HdlStyle = DEFAULT_STYLE) -> str:
     """The text of a core's file. `footer` ends a Verilog module."""
     flat = flat_core(core, module, style)
     header = banner(core.code, core.title)

@@ -14,7 +14,7 @@ from ...models.formats.code_file import dumps, load
 from ...models.formats.image_file import read_image
 from ...models.text import parse_integer
 from ..backend.names import require_identifier, require_vhdl_identifier
-from ..backend.style import DEFAULT_STYLE, STYLE_OPTIONS, Style
+from ..backend.style import DEFAULT_STYLE, STYLE_OPTIONS, HdlStyle
 from .core_set import DATASHEET_FILE, CoreSet, core_source
 from .datasheet import datasheet
 from .folder import CODE_FILE, MANIFEST_FILE, Manifest, read_manifest, write_folder
@@ -40,7 +40,7 @@ def generate(
     language: str = "verilog",
 ) -> dict[str, str]:
     """Write an encoder and a decoder, as `clusterecc generate` does. Returns a line about each module."""
-    style = Style(reset, reset_active, bool(no_initial_values), language)
+    style = HdlStyle(reset, reset_active, bool(no_initial_values), language)
     options = given_options(io, width, pipeline, no_buffer, ecp5_outreg, style)
     _require_code(code)
     return _export(kind_for(code, io), code, folder, name, options, style)
@@ -65,7 +65,7 @@ def generate_controller(
 
     `preload` is the bytes that reset leaves from address 0 on, or a binary file of them.
     """
-    style = Style(reset, reset_active, bool(no_initial_values), language)
+    style = HdlStyle(reset, reset_active, bool(no_initial_values), language)
     options = {"tiles": parse_integer(tiles, "--tiles"), "bus": bus, "memory": memory}
     options |= {"bursts": True} if bursts else {}
     if preload is not None:
@@ -74,7 +74,7 @@ def generate_controller(
 
 
 def given_options(
-    io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool, style: Style = DEFAULT_STYLE
+    io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool, style: HdlStyle = DEFAULT_STYLE
 ) -> dict[str, Any]:
     """The options of `generate` that were given. It needs no code, so that a command can refuse before it searches."""
     if ecp5_outreg and (style.is_vhdl or style.no_initial_values):
@@ -110,7 +110,7 @@ def _require_options(kind: Kind, options: Mapping[str, Any]) -> None:
 
 
 def _export(
-    kind: Kind, code: BlockCode, folder: PathLike, name: str, options: Mapping[str, Any], style: Style
+    kind: Kind, code: BlockCode, folder: PathLike, name: str, options: Mapping[str, Any], style: HdlStyle
 ) -> dict[str, str]:
     manifest, files, cores = folder_files(kind, code, name, options, style)
     write_folder(folder, manifest, files)
@@ -118,7 +118,7 @@ def _export(
 
 
 def folder_files(
-    kind: Kind, code: BlockCode, name: str, options: Mapping[str, Any], style: Style = DEFAULT_STYLE
+    kind: Kind, code: BlockCode, name: str, options: Mapping[str, Any], style: HdlStyle = DEFAULT_STYLE
 ) -> tuple[Manifest, dict[str, str], CoreSet]:
     """Everything that a folder holds, by file name, and the cores behind it."""
     require_identifier(name)

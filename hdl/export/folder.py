@@ -10,7 +10,7 @@ from typing import Any
 from ...models.exceptions import InputError
 from ...models.files import PIPE, PathLike, read_text, write_text
 from ..backend.names import require_identifier
-from ..backend.style import STYLE_OPTIONS, Style
+from ..backend.style import STYLE_OPTIONS, HdlStyle
 
 CODE_FILE = "code.json"
 MANIFEST_FILE = "manifest.json"
@@ -36,8 +36,8 @@ class Manifest:
     files: dict[str, list[str]] = field(default_factory=dict)
 
     @property
-    def style(self) -> Style:
-        return Style(**{option: value for option, value in self.options.items() if option in STYLE_OPTIONS})
+    def style(self) -> HdlStyle:
+        return HdlStyle(**{option: value for option, value in self.options.items() if option in STYLE_OPTIONS})
 
 
 def read_manifest(folder: PathLike) -> Manifest:

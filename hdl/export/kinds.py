@@ -9,7 +9,7 @@ from ...models.code.code import Code
 from ...models.exceptions import InputError
 from ...models.families.product.code import ProductCode
 from ...models.page.page import Page
-from ..backend.style import DEFAULT_STYLE, Style
+from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..controller import ProtectedMemory
 from ..core import Core
 from ..page.decoder import PageDecoder
@@ -54,7 +54,7 @@ class Kind:
     def defaults(self) -> dict[str, Any]:
         return {**self.options, **self.later_options}
 
-    def cores(self, name: str, code: BlockCode, options: Mapping[str, Any], style: Style = DEFAULT_STYLE) -> CoreSet:
+    def cores(self, name: str, code: BlockCode, options: Mapping[str, Any], style: HdlStyle = DEFAULT_STYLE) -> CoreSet:
         return CoreSet(name, code, self.build(code, **{**self.defaults, **options}), style)
 
 

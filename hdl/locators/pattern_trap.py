@@ -2,7 +2,6 @@
 
 from amaranth.hdl import Cat, Const, Module, Value
 
-from ...models.algebra.gf2 import BitMatrix
 from ...models.code.trapping import Trap
 from ...models.errors.shapes import along
 from ..lib.logic import all_of, any_latency, any_of, at_least, constant_select, delay, pipelined_any, register, wire
@@ -18,7 +17,7 @@ class PatternMatcher:
     def __init__(self, trap: Trap, lanes: int = 1) -> None:
         self.trap = trap
         self.lanes = lanes
-        self.basis = trap.views[0] if trap.views else BitMatrix.identity(trap.layer.bits)
+        self.basis = trap.basis
         self._test_latency = 1 + any_latency(len(trap.table) if trap.table else trap.layer.bits)
         self._weighs = bool(trap.views and trap.errors.max_weight)
         if trap.views and trap.layer.bits <= _ONE_CLOCK_BITS and not self._weighs:

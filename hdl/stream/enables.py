@@ -8,7 +8,7 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Value
 from amaranth.lib import stream
 
-from ..lib.logic import disguised, held, kept_flag, wire
+from ..lib.logic import cleared, disguised, gated, held, kept_flag, register, wire
 
 # From this width on a stream is wide, and so many bits share an enable.
 _WIDE = 128
@@ -19,6 +19,13 @@ def data_enable(m: Module, o: stream.Interface, name: str, when: Any = 1) -> Val
     if len(o.payload.data) < _WIDE:
         return wire(m, (~o.valid | o.ready) & when, name)
     return kept_flag(m, (~disguised(m, o.valid, f"{name}_is_offered") | o.ready) & when, name)
+
+
+def cleared_stage(m: Module, o: stream.Interface, value: Value, zero: Value, name: str) -> Value:
+    """As `cleared`. Under an enable, a flip-flop's reset needs logic after that, so a wide stream spends LUTs."""
+    if len(o.payload.data) < _WIDE:
+        return cleared(m, value, zero, name)
+    return register(m, gated(value, ~zero), name)
 
 
 def output_cells(m: Module, o: stream.Interface, cells: Value, is_read: Value) -> Value:

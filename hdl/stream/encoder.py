@@ -8,11 +8,11 @@ from ...models.algebra.integers import ceil_div
 from ...models.code.code import Code
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import below, raster_counter
-from ..lib.logic import any_of, cleared, delay, register, wire
+from ..lib.logic import any_of, delay, register, wire
 from ..lib.slots import slot_ring
 from ..syndrome import SyndromeUnit
 from .core import CodewordCore, beat_stream
-from .enables import data_enable, output_cells
+from .enables import cleared_stage, data_enable, output_cells
 from .intake import FrameIntake
 from .payload import PayloadIntake, PayloadMap
 
@@ -99,7 +99,7 @@ class Encoder(CodewordCore):
         for beat in sorted({beat for beat, _ in self._check_places}):
             here = {k: bit for k, (owner, bit) in enumerate(self._check_places) if owner == beat}
             elsewhere = register(out, ~place.is_at(beats.origin(beat)), f"outside_beat{beat}")
-            values = cleared(out, Cat(result[k] for k in here), elsewhere, f"beat{beat}_checks")
+            values = cleared_stage(out, self.o, Cat(result[k] for k in here), elsewhere, f"beat{beat}_checks")
             for bit, value in zip(here.values(), values):
                 patches.setdefault(bit, []).append(value)
         cells = Cat(any_of([buffer.read_data[bit], *patches.get(bit, [])]) for bit in range(self.width))

@@ -1,30 +1,52 @@
 """The compiled loops of the software codec."""
 
-import numpy as np
+from typing import Any
 
-from ..algebra.kernels import ONE, ZERO, compiled, compiled_in_place, parity
+import numpy as np
+from numba.extending import intrinsic
+
+from ..algebra.kernels import ONE, ZERO, compiled, compiled_in_place
 from ..errors.lists import NO_CELL, CellRows
 from ..types import Indices, Words
 
 # `parities` takes so many rows in one pass over a frame.
 ROWS_AT_ONCE = 4
+# So much of those rows stays in the first cache, and so much of so many frames in the second.
+_CACHED_WORDS = 512
+_CACHED_FRAMES = 32
+
+
+@intrinsic
+def _parity(context: Any, word: Any) -> Any:
+    """By the processor's count of ones, which Numba does not offer."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.and_(builder.ctpop(arguments[0]), arguments[0].type(1))
+
+    return word(word), emit
+
+
+@compiled_in_place
+def _four_parities(frame: Words, row0: Words, row1: Words, row2: Words, row3: Words) -> np.uint64:
+    sum0 = sum1 = sum2 = sum3 = ZERO
+    for w in range(len(frame)):
+        sum0 ^= frame[w] & row0[w]
+        sum1 ^= frame[w] & row1[w]
+        sum2 ^= frame[w] & row2[w]
+        sum3 ^= frame[w] & row3[w]
+    return _parity(sum0) | _parity(sum1) << ONE | _parity(sum2) << np.uint64(2) | _parity(sum3) << np.uint64(3)
 
 
 @compiled_in_place
 def parities(frames: Words, rows: Words, out: Words) -> None:
     """Bit r of `out[f]` is flipped by the parity of the bits that frame f and row r share."""
-    for f in range(len(frames)):
-        for r in range(0, len(rows), ROWS_AT_ONCE):
-            frame = frames[f]
-            row0, row1, row2, row3 = rows[r], rows[r + 1], rows[r + 2], rows[r + 3]
-            sum0 = sum1 = sum2 = sum3 = ZERO
-            for w in range(len(frame)):
-                sum0 ^= frame[w] & row0[w]
-                sum1 ^= frame[w] & row1[w]
-                sum2 ^= frame[w] & row2[w]
-                sum3 ^= frame[w] & row3[w]
-            bits = parity(sum0) | parity(sum1) << ONE | parity(sum2) << np.uint64(2) | parity(sum3) << np.uint64(3)
-            out[f, r >> 6] ^= bits << np.uint64(r & 63)
+    for first in range(0, len(frames), _CACHED_FRAMES):
+        for low in range(0, frames.shape[1], _CACHED_WORDS):
+            high = low + _CACHED_WORDS
+            for r in range(0, len(rows), ROWS_AT_ONCE):
+                parts = rows[r, low:high], rows[r + 1, low:high], rows[r + 2, low:high], rows[r + 3, low:high]
+                for f in range(first, min(first + _CACHED_FRAMES, len(frames))):
+                    out[f, r >> 6] ^= _four_parities(frames[f, low:high], *parts) << np.uint64(r & 63)
 
 
 @compiled_in_place
@@ -67,16 +89,19 @@ def flip_rows(frames: Words, errors: CellRows) -> None:
     for f in range(len(errors)):
         for k in range(errors.shape[1]):
             cell = errors[f, k]
-            if cell != NO_CELL:
-                frames[f, cell >> 6] ^= ONE << np.uint64(cell & 63)
+            # `NO_CELL` flips nothing in the last word, which spares a branch.
+            frames[f, cell >> 6] ^= np.uint64(cell != NO_CELL) << np.uint64(cell & 63)
 
 
 @compiled
 def set_check_cells(frames: Words, check_bits: Words, cells: Indices) -> None:
     for f in range(len(frames)):
+        word = ZERO
         for k in range(len(cells)):
-            bit = (check_bits[f, k >> 6] >> np.uint64(k & 63)) & ONE
-            frames[f, cells[k] >> 6] |= bit << np.uint64(cells[k] & 63)
+            word |= ((check_bits[f, np.uint64(k >> 6)] >> np.uint64(k & 63)) & ONE) << np.uint64(cells[k] & 63)
+            if k == len(cells) - 1 or cells[k + 1] >> 6 != cells[k] >> 6:
+                frames[f, cells[k] >> 6] |= word
+                word = ZERO
 
 
 @compiled
@@ -87,8 +112,7 @@ def keep_explained(columns: Words, syndromes: Words, located: CellRows, numbers:
         for w in range(columns.shape[1]):
             word = syndromes[numbers[k], w]
             for j in range(located.shape[1]):
-                if located[k, j] != NO_CELL:
-                    word ^= columns[located[k, j], w]
+                word ^= columns[located[k, j], w] * np.uint64(located[k, j] != NO_CELL)
             is_explained[k] &= word == ZERO
         for j in range(located.shape[1] if is_explained[k] else 0):
             errors[numbers[k], j] = located[k, j]

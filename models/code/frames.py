@@ -16,7 +16,7 @@ from ..exceptions import InputError
 from ..types import Bits, Indices, Words
 
 # Pieces of this size stay in the cache, and their memory is used again.
-_PIECE_BYTES = 1 << 17
+_PIECE_BYTES = 1 << 18
 _REVERSED_BYTES = bytes(int(f"{value:08b}"[::-1], 2) for value in range(256))
 
 

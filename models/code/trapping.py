@@ -72,9 +72,14 @@ class Trap:
         trap(start, np.array(places), np.array(self.margin), room, *self._tables, where, found)
         return where, found
 
+    @property
+    def basis(self) -> BitMatrix:
+        """In which to keep the syndrome while it is stepped, so that the first shape needs no view."""
+        return self.views[0] if self.views else BitMatrix.identity(self.layer.bits)
+
     @cached_property
     def _start(self) -> BitMatrix:
-        return self.layer.shift(self.margin)
+        return self.basis @ self.layer.shift(self.margin)
 
     @cached_property
     def _tables(self) -> tuple[Any, ...]:
@@ -84,8 +89,11 @@ class Trap:
 
         layer = self.layer
         axes = self.errors.axes
-        steps = np.array([layer.shift(along(axis, -1, axes)).byte_tables for axis in range(axes)])
-        views = np.array([view.byte_tables for view in self.views], np.uint64).reshape(-1, *steps.shape[1:])
+        basis = self.basis
+        moves = (basis @ layer.shift(along(axis, -1, axes)) @ basis.inverse for axis in range(axes))
+        steps = np.array([move.byte_tables for move in moves])
+        views = np.array([(view @ basis.inverse).byte_tables for view in self.views], np.uint64)
+        views = views.reshape(-1, *steps.shape[1:])
         shapes = cell_lists(list(map(self.mask, self.shapes)), len(self.footprint))
         keys = sorted(self.table, key=lambda key: key % 2**64)
         patterns = cell_lists([self.table[key] for key in keys], self.errors.heaviest)

@@ -6,20 +6,25 @@ from numpy.typing import NDArray
 from ..algebra.kernels import ONE, ZERO, compiled, compiled_in_place
 from ..types import Indices, Words
 
+# Unsigned, since a signed index costs a test for being negative.
+_TWO, _THREE, _FOUR = np.arange(2, 5, dtype=np.uint64)
+
 
 @compiled_in_place
-def _multiply(tables: Words, matrix: int, source: Words, row: int, target: Words, target_row: int) -> None:
-    for w in range(target.shape[1]):
-        total = ZERO
-        for k in range(tables.shape[1]):
-            total ^= tables[matrix, k, (source[row, k >> 3] >> np.uint64(8 * (k & 7))) & np.uint64(255), w]
-        target[target_row, w] = total
+def _product(tables: Words, matrix: int, source: Words, row: int, w: int) -> np.uint64:
+    """Word `w` of a matrix times a row of `source`."""
+    total = ZERO
+    word = ZERO
+    for k in range(tables.shape[1]):
+        word = word >> np.uint64(8) if k & 7 else source[row, np.uint64(k >> 3)]
+        total ^= tables[np.uint64(matrix), k, word & np.uint64(255), w]
+    return total
 
 
 @compiled_in_place
 def _fits(found: Indices, f: int, weight: int, footprint: Indices, where: Indices, room: Indices) -> bool:
-    for k in range(weight):
-        for axis in range(len(room)):
+    for axis in range(len(room)):
+        for k in range(weight):
             if not 0 <= where[f, axis] + footprint[found[f, k], axis] < room[axis]:
                 return False
     return True
@@ -45,7 +50,9 @@ def trap(
     words = syndromes.shape[1]
     last = axes - 1
     states = np.zeros((axes, words), np.uint64)
-    seen = np.zeros((1, words), np.uint64)
+    flat_states = states.reshape(-1)
+    cells = np.zeros(max(shapes.shape[1], found.shape[1]) + 1, np.int64)
+    seen = np.zeros(words, np.uint64)
     above = np.zeros((len(shapes), words), np.uint64)
     for s in range(len(shapes)):
         for bit in range(64 * words):
@@ -75,17 +82,20 @@ def trap(
                 weight *= _fits(found, f, weight, footprint, where, room)
                 low += 1
             for s in range(0 if weight else len(views)):
-                _multiply(views, s, states, last, seen, 0)
-                outside = ZERO
-                for w in range(words):
-                    outside |= seen[0, w] & above[s, w]
-                if outside:
+                w = 0
+                while w < words:
+                    seen[w] = _product(views, s, states, last, w) if s else states[last, w]
+                    if seen[w] & above[s, w]:
+                        break
+                    w += 1
+                if w < words:
                     continue
+                # With no branch on the bits, which the processor could not predict.
                 for bit in range(min(shapes.shape[1], 64 * words)):
-                    if (seen[0, bit >> 6] >> np.uint64(bit & 63)) & ONE:
-                        if weight < found.shape[1]:
-                            found[f, weight] = shapes[s, bit]
-                        weight += 1
+                    cells[weight] = shapes[s, bit]
+                    weight += (seen[bit >> 6] >> np.uint64(bit & 63)) & ONE != ZERO
+                for k in range(found.shape[1]):
+                    found[f, k] = cells[k]
                 if 0 < weight <= found.shape[1] and _fits(found, f, weight, footprint, where, room):
                     break
                 weight = 0
@@ -98,10 +108,13 @@ def trap(
                 axis -= 1
             if axis >= 0:
                 where[f, axis] += 1
-                _multiply(steps, axis, states, axis, seen, 0)
-                for inner in range(axis, axes):
-                    for w in range(words):
-                        states[inner, w] = seen[0, w]
+                for w in range(words):
+                    seen[w] = _product(steps, axis, states, axis, w)
+                # One flat loop, since the compiler would prepare each of these short rows for vector instructions.
+                w = 0
+                for at in range(axis * words, axes * words):
+                    flat_states[at] = seen[w]
+                    w = 0 if w == words - 1 else w + 1
         for k in range(weight, found.shape[1]):
             found[f, k] = -1
 
@@ -142,43 +155,89 @@ def walk(
 
     `columns` covers a grid of `sides`, which exceeds `array` on a torus.
     """
-    deltas = np.zeros(patterns.shape[1], np.uint32)
+    # Cells are summed four at a time, and a mask of zero fills the last four up.
+    deltas = np.zeros(patterns.shape[1] + 3, np.uint64)
+    masks = np.zeros(len(deltas), np.uint16)
     for f in range(len(syndromes)):
         weight = weights[f]
         furthest = 0
-        for k in range(weight):
+        for k in range(len(deltas)):
             delta = 0
-            for axis in range(len(sides)):
+            for axis in range(len(sides) if k < weight else 0):
                 delta = delta * sides[axis] + patterns[f, k, axis]
             deltas[k] = delta
+            masks[k] = 0xFFFF * (k < weight)
             furthest = max(furthest, delta)
-        for member in range(starts[colours[f]], starts[colours[f] + 1] if weight else 0):
-            corner = members[member]
-            if corner + furthest >= len(columns):
+        member = starts[colours[f]]
+        end = starts[colours[f] + 1] if weight else member
+        while end > member and members[end - 1] + furthest >= len(columns):
+            end -= 1
+        while member < end:
+            member = _next_alike(digests[f], column_digests, deltas, masks, weight, members, member, end)
+            if member < end and _is_at(syndromes, patterns, f, weight, members[member], deltas, columns, sides):
+                _place(patterns, f, weight, members[member], array, sides, located)
                 break
-            digest = digests[f]
-            for k in range(weight):
-                digest ^= column_digests[corner + deltas[k]]
-            if digest:
-                continue
-            matches = True
-            for w in range(columns.shape[1]):
-                word = syndromes[f, w]
-                for k in range(weight):
-                    word ^= columns[corner + deltas[k], w]
-                matches &= word == ZERO
-            for k in range(weight):
-                rest = np.int64(corner)
-                cell = 0
-                stride = 1
-                for axis in range(len(sides) - 1, -1, -1):
-                    coordinate = rest % sides[axis] + patterns[f, k, axis]
-                    matches &= coordinate < sides[axis]
-                    cell += coordinate % array[axis] * stride
-                    rest = rest // sides[axis]
-                    stride = stride * array[axis]
-                located[f, k] = cell
-            if matches:
-                break
-            for k in range(weight):
-                located[f, k] = -1
+            member += 1
+
+
+@compiled_in_place
+def _next_alike(
+    wanted: np.uint16,
+    digests: NDArray[np.uint16],
+    deltas: Words,
+    masks: NDArray[np.uint16],
+    weight: int,
+    members: NDArray[np.uint32],
+    member: int,
+    end: int,
+) -> int:
+    """The first member at which the pattern has the wanted digest, or `end`."""
+    while member < end:
+        at = members[np.uint64(member)]
+        digest = wanted
+        k = ZERO
+        while k < np.uint64(weight):
+            digest ^= digests[at + deltas[k]] ^ (digests[at + deltas[k + ONE]] & masks[k + ONE])
+            digest ^= digests[at + deltas[k + _TWO]] & masks[k + _TWO]
+            digest ^= digests[at + deltas[k + _THREE]] & masks[k + _THREE]
+            k += _FOUR
+        if not digest:
+            break
+        member += 1
+    return member
+
+
+@compiled_in_place
+def _is_at(
+    syndromes: Words, patterns: Indices, f: int, weight: int, corner: int, deltas: Words, columns: Words, sides: Indices
+) -> bool:
+    """Whether the pattern has the syndrome at this corner, and stays within the grid."""
+    for w in range(columns.shape[1]):
+        word = syndromes[f, w]
+        for k in range(weight):
+            word ^= columns[np.uint64(corner) + deltas[k], w]
+        if word:
+            return False
+    rest = np.uint32(corner)
+    for axis in range(len(sides) - 1, -1, -1):
+        rest, low = divmod(rest, np.uint32(sides[axis]))
+        for k in range(weight):
+            if low + patterns[f, k, axis] >= sides[axis]:
+                return False
+    return True
+
+
+@compiled_in_place
+def _place(
+    patterns: Indices, f: int, weight: int, corner: int, array: Indices, sides: Indices, located: Indices
+) -> None:
+    for k in range(weight):
+        located[f, k] = 0
+    rest = np.uint32(corner)
+    stride = 1
+    for axis in range(len(sides) - 1, -1, -1):
+        rest, low = divmod(rest, np.uint32(sides[axis]))
+        for k in range(weight):
+            coordinate = low + patterns[f, k, axis]
+            located[f, k] += (coordinate - array[axis] * (coordinate >= array[axis])) * stride
+        stride *= array[axis]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ....models.algebra.gf2 import BitMatrix
-from ...backend.style import Style
+from ...backend.style import HdlStyle
 
 SWITCH = "CLUSTERECC_FORMAL"
 ALWAYS = "wire f_applies = 1;\n"
@@ -80,7 +80,7 @@ def holds(label: str, condition: str) -> str:
     return f"always @* {label}: assert (!f_applies || ({condition}));\n"
 
 
-def preamble(style: Style, settles_in: int = 0) -> str:
+def preamble(style: HdlStyle, settles_in: int = 0) -> str:
     """Defines `f_rst`, and when a module's assertions apply.
 
     With no initial values that is after the first reset, and only `settles_in` clocks after any, which clears data.

@@ -8,7 +8,7 @@ from math import prod
 from typing import Any
 
 from ....models.algebra.polynomials import first_primitives, x_power
-from ...backend.style import Style
+from ...backend.style import HdlStyle
 from ...lib.buffer import FrameBuffer
 from ...lib.counters import MIN_SHIFT_COUNT
 from ...stream.encoder import Encoder
@@ -16,7 +16,7 @@ from ...stream.payload import PayloadIntake
 from . import Property, delayed, holds, preamble
 
 
-def buffer_property(core: Any, style: Style) -> Property:
+def buffer_property(core: Any, style: HdlStyle) -> Property:
     # Wide enough that no sum of in-range counts wraps.
     width = (core.buffer_beats + 20 * len(core.beats)).bit_length() + 1
     number = f"[{width - 1}:0]"

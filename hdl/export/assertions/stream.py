@@ -3,7 +3,7 @@
 from functools import partial
 
 from ....models.code.code import Code
-from ...backend.style import Style
+from ...backend.style import HdlStyle
 from ...stream.core import StreamCore, axis_ports
 from ...syndrome import SyndromeUnit
 from ..core_set import CoreSet
@@ -33,7 +33,7 @@ def stream_proofs(cores: CoreSet) -> list[Proof]:
     return proofs
 
 
-def _handshake(core: StreamCore, style: Style) -> Property:
+def _handshake(core: StreamCore, style: HdlStyle) -> Property:
     held = {port.name: len(port.value) for port in axis_ports("m_axis", core.o, is_input=False) if not port.is_input}
     body = (
         preamble(style)
@@ -52,7 +52,7 @@ def _handshake(core: StreamCore, style: Style) -> Property:
     )
 
 
-def _syndrome_step(unit: SyndromeUnit, code: Code, style: Style) -> Property:
+def _syndrome_step(unit: SyndromeUnit, code: Code, style: HdlStyle) -> Property:
     bits = len(unit.register)
     axes = len(unit.ends)
     wait = unit.intake_latency + 1

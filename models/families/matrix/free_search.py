@@ -13,7 +13,7 @@ from ...errors.lists import NO_CELL, CellRows, all_errors, can_list, subsets
 from ...errors.membership import contains
 from ...parallel import all_results, first_success
 from ...types import Indices
-from .kernels import Prefixes, Tactic, empty_tables, place_columns
+from .kernels import Prefixes, Style, empty_tables, place_columns
 
 log = logging.getLogger(__name__)
 
@@ -33,17 +33,17 @@ _NEAR_MISSES = 4
 _LAST_TRY = 3
 
 # The pieces take these in turn. The least values after a few random ones reach furthest, more often than not.
-_TACTICS = (
-    Tactic(is_odd=False, random_share=0, random_cells=2, tries=2, patience=1),
-    Tactic(is_odd=True, random_share=0, random_cells=0, tries=3, patience=1),
-    Tactic(is_odd=False, random_share=4, random_cells=0, tries=3, patience=4),
-    Tactic(is_odd=False, random_share=0, random_cells=2, tries=2, patience=4),
-    Tactic(is_odd=True, random_share=4, random_cells=2, tries=3, patience=2),
-    Tactic(is_odd=False, random_share=0, random_cells=2, tries=3, patience=4),
-    Tactic(is_odd=False, random_share=64, random_cells=0, tries=8, patience=16),
+_STYLES = (
+    Style(is_odd=False, random_share=0, random_cells=2, tries=2, patience=1),
+    Style(is_odd=True, random_share=0, random_cells=0, tries=3, patience=1),
+    Style(is_odd=False, random_share=4, random_cells=0, tries=3, patience=4),
+    Style(is_odd=False, random_share=0, random_cells=2, tries=2, patience=4),
+    Style(is_odd=True, random_share=4, random_cells=2, tries=3, patience=2),
+    Style(is_odd=False, random_share=0, random_cells=2, tries=3, patience=4),
+    Style(is_odd=False, random_share=64, random_cells=0, tries=8, patience=16),
 )
-_POLISHING_TACTICS = tuple(
-    Tactic(is_odd, random_share, random_cells=0, tries=2, patience=2, rivals=rivals)
+_POLISHING_STYLES = tuple(
+    Style(is_odd, random_share, random_cells=0, tries=2, patience=2, rivals=rivals)
     for is_odd, random_share, rivals in ((False, 64, 256), (False, 8, 32), (True, 64, 256), (False, 2, 4))
 )
 
@@ -75,7 +75,7 @@ class FreeSearch:
         depths: dict[int, int] = {}
 
         def attempt(number: int, like: int | None = None) -> BitMatrix | None:
-            matrix, depths[number] = self._piece(bits, _TACTICS, number, like)
+            matrix, depths[number] = self._piece(bits, _STYLES, number, like)
             return matrix
 
         cells = self._request.errors.cells
@@ -86,7 +86,7 @@ class FreeSearch:
         pieces = _STEPS_PER_EFFORT * self._request.effort // self._steps(bits)
         if found := first_success(attempt, range(_PROBES, _PROBES + pieces)):
             return found
-        # Tactics that often miss only the last cell get there in the end, so they alone go on.
+        # Styles that often miss only the last cell get there in the end, so they alone go on.
         near = sorted(number for number, depth in depths.items() if depth == cells - 1)
         if len(near) < _NEAR_MISSES:
             return None
@@ -96,25 +96,25 @@ class FreeSearch:
     def polished(self, bits: int) -> list[BitMatrix]:
         """Codes of a size that is known to work, in which each cell had a choice."""
         numbers = range(max(2, _POLISHING_STEPS * self._request.effort // self._steps(bits)))
-        return [matrix for matrix, _ in all_results(partial(self._piece, bits, _POLISHING_TACTICS), numbers) if matrix]
+        return [matrix for matrix, _ in all_results(partial(self._piece, bits, _POLISHING_STYLES), numbers) if matrix]
 
     def _piece(
-        self, bits: int, tactics: Sequence[Tactic], number: int, like: int | None = None
+        self, bits: int, styles: Sequence[Style], number: int, like: int | None = None
     ) -> tuple[BitMatrix | None, int]:
-        """The code if one was found, and the most cells that were placed. It may take another's tactic and order."""
+        """The code if one was found, and the most cells that were placed. It may take another's style and order."""
         kind = number if like is None else like
-        # Shifting by the round lets every tactic meet every order.
-        turn = (kind % len(tactics) + kind // len(tactics)) % len(self._orders)
+        # Shifting by the round lets every style meet every order.
+        turn = (kind % len(styles) + kind // len(styles)) % len(self._orders)
         order = self._orders[turn]
         corrected, detected, pairs = (
             Prefixes(rows, starts, np.zeros(len(rows), np.int32)) for rows, starts in self._prefixes[turn]
         )
-        tactic = tactics[kind % len(tactics)]
-        seed = random.Random(repr((self._request.seed, bits, tactic.rivals, number))).getrandbits(64)
+        style = styles[kind % len(styles)]
+        seed = random.Random(repr((self._request.seed, bits, style.rivals, number))).getrandbits(64)
         state = np.array([seed], np.uint64)
         columns = np.zeros(len(order), np.int32)
         tables = empty_tables(bits, len(order))
-        depth = place_columns(corrected, detected, pairs, tactic, self._steps(bits), state, tables, columns)
+        depth = place_columns(corrected, detected, pairs, style, self._steps(bits), state, tables, columns)
         return BitMatrix(tuple(columns[order].tolist()), bits) if depth == len(order) else None, depth
 
 

@@ -25,7 +25,7 @@ _HALVES = tuple(np.uint64(sum(1 << place for place in range(64) if not place >> 
 _ODD_PLACES = np.uint64(sum(1 << place for place in range(64) if place.bit_count() % 2))
 
 
-class Tactic(NamedTuple):
+class Style(NamedTuple):
     # Odd columns keep all odd errors apart from all even ones, which suits some promises and not others.
     is_odd: bool
     # Out of 64, how often a cell takes a random value. The least one that fits packs the syndromes more tightly.
@@ -219,7 +219,7 @@ def place_columns(
     corrected: Prefixes,
     detected: Prefixes,
     pairs: Prefixes,
-    tactic: Tactic,
+    style: Style,
     steps: int,
     state: Words,
     tables: Tables,
@@ -231,7 +231,7 @@ def place_columns(
     """
     cells = len(best)
     words = len(tables.taken)
-    is_polishing = tactic.rivals > 1
+    is_polishing = style.rivals > 1
     tries = tables.tries
     costs = tables.costs
     deepest = 0
@@ -242,7 +242,7 @@ def place_columns(
         if cell < 0:
             cell = 0
             tries[0] = 0
-            patience = tactic.patience * cells
+            patience = style.patience * cells
         deepest = max(deepest, cell)
         if cell == cells:
             if costs[cell] < best_cost:
@@ -254,14 +254,14 @@ def place_columns(
             patience = 0
 
         column = 0
-        if patience > 0 and tries[cell] < tactic.tries:
+        if patience > 0 and tries[cell] < style.tries:
             scan = tables.scans[cell]
             scan[_STEPS] = 24
             if not tries[cell]:
                 scan[_STEPS] += 8 * _sum_prefixes(corrected, cell, tables.columns)
                 scan[_STEPS] += 8 * _sum_prefixes(detected, cell, tables.columns)
                 scan[_STEPS] += 8 * _sum_prefixes(pairs, cell, tables.columns) if is_polishing else 0
-                is_random = cell < tactic.random_cells or random_below(state, 64) < tactic.random_share
+                is_random = cell < style.random_cells or random_below(state, 64) < style.random_share
                 draw = random_below(state, 1 << 62) if is_random else 0
                 scan[_TURN] = draw & 63
                 # Any odd stride visits every word once.
@@ -271,8 +271,8 @@ def place_columns(
                 tables.fits[cell] = 0
             tries[cell] += 1
             least = _NO_COST
-            for _ in range(tactic.rivals):
-                rival = _next_fit(corrected, detected, cell, tactic.is_odd, tables)
+            for _ in range(style.rivals):
+                rival = _next_fit(corrected, detected, cell, style.is_odd, tables)
                 if not rival:
                     break
                 cost = _cost(corrected, pairs, cell, rival, tables) if is_polishing else 0

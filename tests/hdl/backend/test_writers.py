@@ -12,7 +12,7 @@ from amaranth.sim import Simulator
 from hardware import assert_lint_clean, needs_ghdl, needs_icarus
 
 from clusterecc.hdl.backend.lowering import lower
-from clusterecc.hdl.backend.style import Style
+from clusterecc.hdl.backend.style import HdlStyle
 from clusterecc.hdl.backend.verilog import verilog_text
 from clusterecc.hdl.backend.vhdl import vhdl_text
 
@@ -142,7 +142,7 @@ def written(seed, style):
 
 
 def style_for(seed, language):
-    return Style(["sync", "async"][seed % 2], ["high", "low"][seed // 2 % 2], seed % 3 == 0, language)
+    return HdlStyle(["sync", "async"][seed % 2], ["high", "low"][seed // 2 % 2], seed % 3 == 0, language)
 
 
 def printed(command, folder):

@@ -48,6 +48,18 @@ def run(line):
             assert program == "clusterecc" and main(arguments) == 0, line
 
 
+@pytest.mark.slow
+def test_the_first_commands_of_the_readme(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    [block] = re.findall(r"```text\n(clusterecc .*?)```", PAGES[0].read_text(), re.DOTALL)
+    generate, simulate, synthesize = block.splitlines()
+    # One placement is enough here.
+    for line in generate, simulate, f"{synthesize} --seeds 1":
+        run(line)
+    printed = capsys.readouterr().out
+    assert printed.count("PASS") == printed.count("LFE5U-25F") == 2 and "two stray cells never" in printed
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", BLOCK.sub("", page.read_text()))

@@ -15,11 +15,11 @@ $(READY): pyproject.toml
 demo: $(READY)
 	$(BIN)/clusterecc generate --array 16x16x16 --errors box:2x2x2 --family fire --width 32 -o build/demo
 	$(BIN)/clusterecc sim build/demo
-	$(BIN)/clusterecc synth build/demo --target ecp5
+	$(BIN)/clusterecc synth build/demo --target ecp5 --seeds 1
 	@echo "The same wish with the default family, and flagging any two stray cells:"
 	$(BIN)/clusterecc generate --array 16x16x16 --errors box:2x2x2 --detect any:2 --width 32 -o build/demo-auto
 	$(BIN)/clusterecc sim build/demo-auto
-	$(BIN)/clusterecc synth build/demo-auto --target ecp5
+	$(BIN)/clusterecc synth build/demo-auto --target ecp5 --seeds 1
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --dist worksteal

@@ -15,6 +15,7 @@ from .logic import held
 PRIMITIVE = "DP16KD"
 
 _ADDRESS_BITS = 14
+MAX_DEPTH = 1 << _ADDRESS_BITS
 _DATA_BITS = 18
 # Address bits -> bits in a word
 BLOCK_WIDTHS = {10: 18, 11: 9, 12: 4, 13: 2, 14: 1}
@@ -34,7 +35,7 @@ class Write(NamedTuple):
 
 
 def require_depth(depth: int) -> None:
-    limits.require("beats to buffer", depth, (1 << _ADDRESS_BITS) - 1, "Use a larger --width, or drop --ecp5-outreg")
+    limits.require("beats to buffer", depth, MAX_DEPTH, "Use a larger --width, or drop --ecp5-outreg")
 
 
 def registered_ram(

@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
 from ..backend.attributes import UNINITIALISED
-from .ecp5_ram import BLOCK_WIDTHS, registered_ram
+from .ecp5_ram import BLOCK_WIDTHS, MAX_DEPTH, registered_ram
 from .ecp5_ram import Write as Write
 from .logic import held, register
 
@@ -57,7 +57,7 @@ def ram(
     With `ecp5_outreg` a deep RAM is made of the ECP5's blocks, which an `EnableInserter` does not reach.
     """
     depth = depth or 1 << len(write.address)
-    if ecp5_outreg and depth > _SHALLOW:
+    if ecp5_outreg and _SHALLOW < depth <= MAX_DEPTH:
         return registered_ram(m, name, write, read_at, advance)
     unregistered = _lanes(m, name, depth, write, read_at, advance)
     if read is None:

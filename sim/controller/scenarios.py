@@ -23,7 +23,7 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
     noise = rng.integers(0, 2, (_ERRORS, *code.array), np.uint8)
     is_refused = code.decode(codewords[0] ^ noise).status == Status.UNCORRECTABLE
     errors = code.errors
-    is_axi = core.options["bus"] == "axi4-lite"
+    is_paced_by_memory = core.options["bus"] == "axi4-lite" or core.options["bursts"]
     is_aligned = any(term.kind == "block" for term in errors.parts)
     return ControllerScript(
         bus=str(core.options["bus"]),
@@ -37,8 +37,8 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
         register_base=layout.register_base,
         hit_latency=core.hit_latency,
         miss_latency=core.miss_latency,
-        clocks_per_read=core.clocks_per_read if is_axi or core.options["bursts"] else 0,
-        clocks_per_write=core.clocks_per_write if is_axi else 0,
+        clocks_per_read=core.clocks_per_read if is_paced_by_memory else 0,
+        clocks_per_write=core.clocks_per_write if is_paced_by_memory else 0,
         preload=core.preload,
         fields={
             register.full_name(field): (

@@ -180,6 +180,8 @@ def _note(code: BlockCode) -> str | None:
 def _print_text(records: list[Record], columns: list[str], width: int) -> None:
     def text(entry: Record, column: str) -> str:
         mark = "~" if column in str(entry["sampled"]).split() else ""
+        if mark and entry[column] == 0:
+            return "~0%"
         return "-" if entry[column] is None else mark + _HEADINGS[column][1](entry[column])
 
     rows = [[_HEADINGS[column][0] for column in columns]]

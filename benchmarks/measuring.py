@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from amaranth.back.verilog import convert
-from amaranth.hdl import Module, Signal
+from amaranth.hdl import Cat, Module, Mux, Signal
 from amaranth.lib.crc.catalog import CRC32_ETHERNET
 
 from clusterecc.hdl.export.core_set import core_source
@@ -17,6 +17,7 @@ from clusterecc.hdl.flow.synthesis import Figures, measure
 
 WORK = Path(__file__).parent.parent / "build" / "bench"
 
+LONGEST_CHAINS = 256
 CORE_HEADINGS = ["LUTs", "Flip-flops", "Block RAMs", "MHz", "Gbit/s"]
 
 
@@ -40,10 +41,26 @@ def stream_figures(core: Any) -> Figures:
     return synthesized(core_source(core, top), top, core.bits_per_clock)
 
 
-def crc32_figures(width: int) -> Figures:
-    """Amaranth's CRC-32, with registered inputs, as Amaranth itself writes it."""
+def _balanced(crc: Any) -> Module:
+    """The same matrices as trees. Amaranth's own chains of XORs overflow the stack of Yosys at 512 bits."""
     m = Module()
-    m.submodules.crc = crc = CRC32_ETHERNET(width).create()
+    state = Signal(32, init=crc._initial_crc.value)
+    inputs = [*Mux(crc.start, crc._initial_crc, state), *reversed(list(crc.data))]
+    rows = [*crc._matrix_f, *crc._matrix_g]
+    with m.If(crc.valid):
+        m.d.sync += state.eq(Cat(Cat(bit for bit, row in zip(inputs, rows) if row[k]).xor() for k in range(32)))
+    with m.Elif(crc.start):
+        m.d.sync += state.eq(crc._initial_crc)
+    m.d.comb += [crc.crc.eq(state[::-1] ^ crc._xor_output), crc.match_detected.eq(state[::-1] == crc._residue)]
+    return m
+
+
+def crc32_figures(width: int) -> Figures:
+    """Amaranth's CRC-32, with registered inputs, in Amaranth's own Verilog."""
+    m = Module()
+    crc = CRC32_ETHERNET(width).create()
+    crc._MustUse__used = True
+    m.submodules.crc = crc if width <= LONGEST_CHAINS else _balanced(crc)
     ports = {name: Signal.like(getattr(crc, name)) for name in ("start", "valid", "data")}
     m.d.sync += [getattr(crc, name).eq(port) for name, port in ports.items()]
     verilog = convert(m, "crc32", ports=[*ports.values(), crc.crc, crc.match_detected], emit_src=False)

@@ -4,7 +4,7 @@ from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..lib.logic import Block, at_least, kept_flag, wire
+from ..lib.logic import Block, at_least, disguised, kept_flag, wire
 from .layout import AddressMap
 from .registers import WORD_BITS, WORD_BYTES
 
@@ -86,7 +86,8 @@ class AxiLitePort(BusPort):
             m.d.comb += ready.eq(~is_full | is_taken)
             with m.If(ready):
                 m.d.sync += is_full.eq(valid)
-            with m.If(ready & valid):
+            # A copy of `ready`, which saves this enable a level of logic.
+            with m.If(kept_flag(m, valid & (~disguised(m, is_full, f"is_{name}_full") | is_taken), f"takes_{name}")):
                 m.d.sync += [register.eq(field) for register, field in zip(held, fields)]
             return [is_full, *held]
 

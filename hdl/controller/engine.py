@@ -87,7 +87,7 @@ class TileEngine(Block):
         with m.If(scoreboard.is_planned):
             m.d.sync += loader.is_raw.eq(scoreboard.plan.task.is_injection)
         m.d.comb += [
-            loader.wanted.eq(scoreboard.is_planned & scoreboard.plan.loads),
+            loader.wanted.eq(scoreboard.loads),
             loader.tile.eq(scoreboard.plan.task.tile),
             loader.cells.ready.eq(decoder.enable_i),
             decoder.valid_i.eq(loader.cells.valid),

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...models import limits
 from ..lib.counters import below
-from ..lib.logic import Block, gated, register, wire
+from ..lib.logic import Block, gated, held, register, wire
 from ..lib.queue import queue
 from ..lib.ram import BLANK_RAM
 from .tasks import EngineShape
@@ -45,7 +45,7 @@ def memory_signature(shape: EngineShape) -> wiring.Signature:
 class RowMemory(Block):
     """The engine's side of a memory. A row comes `latency` clocks after its load, at the earliest."""
 
-    latency = 1
+    latency = 2
 
     def __init__(self, shape: EngineShape, **others: wiring.Member) -> None:
         ports = {"loads": In(shape.loads), "stores": In(shape.stores), "rows": Out(shape.loaded_rows)}
@@ -54,7 +54,7 @@ class RowMemory(Block):
 
 
 class BlockRam(RowMemory):
-    """Takes a load and a store in every clock, and answers in one. The two are never of the same row."""
+    """Takes a load and a store in every clock, which are never of the same row."""
 
     def __init__(self, shape: EngineShape) -> None:
         remedy = "Choose fewer --tiles, or --memory external"
@@ -70,21 +70,18 @@ class BlockRam(RowMemory):
         reader = cells.read_port()
         store = self.stores.payload
         m.d.comb += [writer.addr.eq(store.address), writer.data.eq(store.row), writer.en.eq(self.stores.valid)]
-        m.d.comb += [
-            reader.addr.eq(self.loads.payload),
-            reader.en.eq(self.loads.ready),
-            self.rows.payload.eq(reader.data),
-        ]
+        m.d.comb += [reader.addr.eq(self.loads.payload), reader.en.eq(self.rows.ready)]
         m.d.comb += [self.loads.ready.eq(self.rows.ready), self.stores.ready.eq(1)]
+        # A block RAM's output is slow, so this register feeds only one other, and can be placed beside it.
+        m.d.comb += self.rows.payload.eq(held(m, reader.data, self.rows.ready, "row"))
+        is_read = Signal()
         with m.If(self.rows.ready):
-            m.d.sync += self.rows.valid.eq(self.loads.valid)
+            m.d.sync += [is_read.eq(self.loads.valid), self.rows.valid.eq(is_read)]
         return m
 
 
 class SharedPort(RowMemory):
     """Puts loads and stores on the one `port` of an external memory. A store goes first, unless a load is on offer."""
-
-    latency = 2
 
     def __init__(self, shape: EngineShape) -> None:
         super().__init__(shape, **{"port": Out(memory_signature(shape))})

@@ -5,7 +5,7 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import excess_over, rotating_turn
-from ..lib.logic import Block, constant_select, gated, kept, kept_flag, register, wire
+from ..lib.logic import Block, constant_select, disguised, gated, kept, kept_flag, register, wire
 from .tasks import EngineShape
 
 
@@ -18,6 +18,7 @@ class Scoreboard(Block):
     Ports:
         tasks (in): a stream of tasks.
         is_planned, plan (out): for one clock. It cannot be stalled.
+        loads (out): the planned task's tile must be loaded.
         retired (in): the oldest task has stored all that it had to.
         is_idle (out): no slot is busy.
         held, tiles (out): the slots that a task could take its tile from or that are busy, and each slot's tile.
@@ -30,6 +31,7 @@ class Scoreboard(Block):
                 "tasks": In(stream.Signature(shape.task)),
                 "is_planned": Out(1),
                 "plan": Out(shape.plan),
+                "loads": Out(1),
                 "retired": In(1),
                 "forget": In(1),
                 "is_idle": Out(1),
@@ -80,7 +82,10 @@ class Scoreboard(Block):
             m.d.sync += is_remembered.eq(0)
 
         plan = self.plan
+        # It has the longest way to go, so it gets a LUT of its own.
+        is_at_hand = disguised(m, Cat(is_under_way, follows), "is_at_hand").any()
         m.d.comb += [
+            self.loads.eq(kept_flag(m, self.is_planned & ~is_at_hand & ~task.is_blind, "must_load")),
             plan.task.eq(task),
             plan.is_hit.eq(is_hit),
             plan.loads.eq(~is_hit & ~task.is_blind),

@@ -152,7 +152,7 @@ def scoreboard_harness(shape):
         m.d.sync += [slot.eq(slot + 1), is_kept.eq(is_kept & (slot + 1 != latest_slot))]
     with m.If(is_watched):
         m.d.sync += [latest_slot.eq(slot), latest_place.eq(newest), is_kept.eq(1)]
-    is_stale = (plan.loads & latest_place.any()) | (plan.is_hit & (~is_kept | (plan.source != latest_slot)))
+    is_stale = (board.loads & latest_place.any()) | (plan.is_hit & (~is_kept | (plan.source != latest_slot)))
     return from_power_up(m, free, is_watched & is_stale)
 
 

@@ -1,6 +1,6 @@
 """Which tiles the tasks under way hold, so that none is loaded while its cells in the RAM may be out of date."""
 
-from amaranth.hdl import Cat, Module, Signal
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
@@ -56,7 +56,7 @@ class Scoreboard(Block):
             # A free slot may take any tile, which keeps the handshake off these enables.
             with m.If(is_next & self.tasks.ready):
                 m.d.sync += tile.eq(offered_tile)
-        matches = register(m, Cat(tile == offered_tile for tile in tiles), "matches")
+        matches = register(m, Cat(_are_equal(m, tile, offered_tile) for tile in tiles), "matches")
         task = Signal(shape.task, reset_less=True)
         m.d.sync += [task.eq(offered), task.tile.eq(offered_tile), self.is_planned.eq(takes)]
 
@@ -95,3 +95,9 @@ class Scoreboard(Block):
             self.tiles.eq(Cat(tiles)),
         ]
         return m
+
+
+def _are_equal(m: Module, tile: Signal, offered: Value) -> Value:
+    """Two bits to a LUT. Left alone, synthesis spends several times as many."""
+    pairs = [tile[low : low + 2] == offered[low : low + 2] for low in range(0, len(tile), 2)]
+    return Cat(kept(m, pairs, f"{tile.name}_agrees")).all()

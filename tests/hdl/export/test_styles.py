@@ -111,7 +111,7 @@ def test_stages_come_in_the_order_in_which_data_flows(generated):
     text = (generated("stream") / "ecc_decoder.v").read_text()
     places = [text.index(f"    // {heading}\n") for heading in ("intake", "diagnosis_syndrome", "corrector", "outputs")]
     assert places == sorted(places)
-    steps = [text.index(f" corrector_cells_valid{stage} <= c") for stage in ("_0", "_1", "")]
+    steps = [text.index(f" corrector_{stage} <= c") for stage in ("is_read_0", "is_read", "cells_valid")]
     assert steps == sorted(steps)
 
 

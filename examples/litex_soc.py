@@ -9,18 +9,22 @@ import logging
 import re
 import subprocess
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from litex.build.generic_platform import GenericPlatform, Pins
 from litex.gen import LiteXModule
-from litex.soc.integration.soc import SoCRegion
-from litex.soc.integration.soc_core import SoCMini
 from litex.soc.interconnect import wishbone
 from litex.soc.interconnect.csr import CSRStatus
 from migen import Array, ClockDomain, ClockSignal, Display, If, Instance, ResetSignal, Signal
 
 from clusterecc.hdl import generate_controller
 from clusterecc.models import design
+
+# On import, LiteX takes each folder here that has a core.py for a processor, and this project's root has one.
+with chdir(Path(__file__).parent):
+    from litex.soc.integration.soc import SoCRegion
+    from litex.soc.integration.soc_core import SoCMini
 
 ORIGIN = 0x4000_0000
 SRAM = 0x1000_0000

@@ -62,15 +62,55 @@ def _some_cancel(vectors: Indices, count: int, weight: int, stack: Indices, tabl
 
 
 @compiled
-def first_clash(columns: Words, lanes: int, burst: int, period: int, weight: int, last_shift: int) -> int:
-    """The least shift at which two bursts are confused, or -1. A `weight` needs columns of one word."""
+def _are_independent(vectors: Indices, count: int, rests: Indices) -> bool:
+    """No vector may be negative. `rests` is room for as many."""
+    for k in range(count):
+        rests[k] = vectors[k]
+    for k in range(count):
+        pivot = rests[k]
+        if pivot == 0:
+            return False
+        for later in range(k + 1, count):
+            rests[later] = min(rests[later], rests[later] ^ pivot)
+    return True
+
+
+@compiled
+def _moving_vectors(columns: Indices, lanes: int, burst: int, period: int, shift: int, vectors: Indices) -> int:
+    """Fills in a corrector's second window, or a locator's sums, and gives their number."""
+    count = 0
+    for k in range(burst):
+        partner = shift + ((k - shift) % period if period else k)
+        if partner != k and partner < shift + burst:
+            for lane in range(lanes):
+                vectors[count] = columns[partner * lanes + lane] ^ (columns[k * lanes + lane] if period else 0)
+                count += 1
+    return count
+
+
+@compiled
+def first_clash(
+    columns: Words, digests: Indices, lanes: int, burst: int, period: int, weight: int, last_shift: int
+) -> int:
+    """The least shift at which two bursts are confused, or -1. A `weight` needs columns of one word.
+
+    `digests` is a linear image of the columns, which for a corrector is zero on the first window. Where the
+    digests are independent the columns are too, and that is far quicker to see.
+    """
     most = 2 * lanes * burst + 1
     basis = np.zeros((most, columns.shape[1]), np.uint64)
     pivot_words = np.zeros(most, np.int64)
     pivots = np.zeros(most, np.uint64)
     vectors = np.zeros(most, np.int64)
+    rests = np.zeros(most, np.int64)
     stack, table = _cancel_space(lanes * burst, weight)
-    for shift in range(1 if period else min(burst, last_shift), last_shift + 1):
+    first_shift = 1 if period else min(burst, last_shift)
+    for shift in range(first_shift, last_shift + 1):
+        # The digests say nothing of the first window itself, so one shift is always tested in full.
+        if shift > first_shift:
+            count = _moving_vectors(digests, lanes, burst, period, shift, vectors)
+            if _are_independent(vectors, count, rests):
+                continue
         count = 0
         size = 0
         for k in range(burst if period else burst + min(burst, shift)):
@@ -92,18 +132,6 @@ def first_clash(columns: Words, lanes: int, burst: int, period: int, weight: int
 
 
 @compiled
-def _are_independent(vectors: Indices, count: int, basis: Indices) -> bool:
-    for k in range(count):
-        vector = vectors[k]
-        for row in range(k):
-            vector = min(vector, vector ^ basis[row])
-        if vector == 0:
-            return False
-        basis[k] = vector
-    return True
-
-
-@compiled
 def first_passing(
     generators: Indices, bits: int, lanes: int, field: int, burst: int, period: int, weight: int, last: int, budget: int
 ) -> tuple[int, int, int]:
@@ -117,7 +145,7 @@ def first_passing(
     for bit in range(bits):
         columns[bit] = 1 << bit
     vectors = np.zeros(window, np.int64)
-    basis = np.zeros(window, np.int64)
+    rests = np.zeros(window, np.int64)
     feedback = np.zeros(lanes, np.int64)
     stack, table = _cancel_space(window, weight)
     stride = lanes if field else 1
@@ -140,19 +168,12 @@ def first_passing(
                     column ^= feedback[lane] & -((earlier >> (bits - stride + lane)) & 1)
                 columns[known] = column
                 known += 1
-            count = 0
-            if period:
-                for k in range(burst):
-                    partner = shift + (k - shift) % period
-                    if partner != k and partner < shift + burst:
-                        for lane in range(lanes):
-                            vectors[count] = columns[k * lanes + lane] ^ columns[partner * lanes + lane]
-                            count += 1
-            else:
-                for count in range(1, window + 1):
-                    vectors[count - 1] = columns[shift * lanes + count - 1] >> window
+            count = _moving_vectors(columns, lanes, burst, period, shift, vectors)
+            if not period:
+                for k in range(count):
+                    vectors[k] >>= window
             tried += 1
-            if not _are_independent(vectors, count, basis):
+            if not _are_independent(vectors, count, rests):
                 if not weight or _some_cancel(vectors, count, weight, stack, table, tried):
                     break
             shift += 1

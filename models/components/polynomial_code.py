@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import limits
 from ..algebra.field import MAX_FIELD_BITS, lane_multiples
-from ..algebra.gf2 import BitMatrix, Span, to_int, to_words, word_count
+from ..algebra.gf2 import BitMatrix, Span, Subspace, to_int, to_words, word_count
 from ..algebra.polynomials import degree, multiplier, x_power
 from ..exceptions import InputError
 from ..text import parse_integer
@@ -18,6 +18,7 @@ from .base import ComponentCode
 
 MAX_WINDOW_BITS = 512
 MAX_WORD_BITS = 1 << 25
+_DIGEST_BITS = 62
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,10 @@ class PolynomialCode(ComponentCode):
 
         last = last_shift(length, self.burst, self.cyclic)
         columns = self.shifted_columns(last + self.burst)
-        shift = first_clash(columns, self.symbol_bits, self.burst, period, weight, last)
+        ignored = [] if period else list(map(to_int, columns[: self.window]))
+        rows = Subspace(ignored, self.check_bits).quotient.rows[:_DIGEST_BITS]
+        digests = BitMatrix.from_rows([*rows, 0], self.check_bits).apply(columns)[:, 0].astype(np.int64)
+        shift = first_clash(columns, digests, self.symbol_bits, self.burst, period, weight, last)
         return None if shift < 0 else (shift, list(map(to_int, columns[: shift * self.symbol_bits + self.window])))
 
 

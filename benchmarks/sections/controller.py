@@ -24,6 +24,13 @@ RUNS = [
 ]
 
 
+def with_outreg(code, options) -> str:
+    folder = WORK / "controller_outreg"
+    generate_controller(code, folder, tiles=TILES, ecp5_outreg=True, **options)
+    figures = synthesized((folder / "ecc_controller.v").read_text(), "ecc_controller", 0)
+    return f"{figures.mhz:.0f} ({figures.luts:,})"
+
+
 def report() -> str:
     codes = {
         TILE: design("4x19", "box:2x2", "lattice", invert=True),
@@ -46,10 +53,11 @@ def report() -> str:
         figures = synthesized(source.read_text(), job.top, 0)
         paces = [f"{clocks} ({4 * figures.mhz / float(clocks):.0f})" for clocks in (reading, writing)]
         area = [f"{figures.luts:,}", f"{figures.flip_flops:,}", f"{figures.block_rams:g}", f"{figures.mhz:.0f}"]
-        cores.append([*name, *area, f"{hit} / {miss}", *paces])
+        registered = with_outreg(codes[tile], options) if options["memory"] == "block" else "-"
+        cores.append([*name, *area, registered, f"{hit} / {miss}", *paces])
     names = ["Tile", "Bus", "Memory"]
-    core_headings = [*names, "LUTs", "Flip-flops", "Block RAMs", "MHz", "Read latency, at hand / from RAM"]
-    core_headings += ["Clocks a read (MB/s)", "Clocks a write (MB/s)"]
+    core_headings = [*names, "LUTs", "Flip-flops", "Block RAMs", "MHz", "MHz (LUTs) with `--ecp5-outreg`"]
+    core_headings += ["Read latency, at hand / from RAM", "Clocks a read (MB/s)", "Clocks a write (MB/s)"]
     run_headings = [*names, "Random accesses", "Clusters struck", "Corrections", "Tiles made uncorrectable"]
     return f"""
 `clusterecc controller` with {TILES} tiles of `--array 4x19 --errors box:2x2 --family lattice --invert`, which hold

@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", default="ecc", help="the start of the module's name (default ecc)")
     parser.add_argument("--bursts", action="store_true", help="with Wishbone: cti and bte, for incrementing bursts")
     parser.add_argument("--preload", metavar="FILE", help="a binary file that the memory holds after each reset")
+    parser.add_argument("--ecp5-outreg", action="store_true", help="use ECP5 block RAMs with output registers")
     add_style_arguments(parser)
 
 
@@ -22,6 +23,6 @@ def run(args: argparse.Namespace) -> None:
     from ...hdl.word.cores import require_word_code
 
     code = require_word_code(load_single(args.code))
-    options = {option: getattr(args, option) for option in ("name", "tiles", "bus", "memory", "bursts", "preload")}
-    options |= given_style(args)
+    own = ("name", "tiles", "bus", "memory", "bursts", "preload", "ecp5_outreg")
+    options = {option: getattr(args, option) for option in own} | given_style(args)
     print_generated(code, generate_controller(code, args.output, **options), args.output)

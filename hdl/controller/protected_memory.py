@@ -42,7 +42,8 @@ class ProtectedMemory(Core):
             `cti` and `bte`.
         irq (out): a level: a status flag is set whose interrupt is enabled.
         ready (out): the memory has filled itself after reset, with `preload` and zeros. Until then, accesses wait.
-        memory (out): with `memory="external"`, the port to the cells (see `memory_signature`); else they are in RAM.
+        memory (out): with `memory="external"`, the port to the cells (see `memory_signature`); else they are in RAM,
+            which `ecp5_outreg` builds from the ECP5's blocks with their output registers.
 
     Data starts at address 0, and the registers at `layout.register_base`. Reads are corrected and the correction is
     stored; an access to an uncorrectable tile ends in a bus error and changes nothing.
@@ -62,6 +63,7 @@ class ProtectedMemory(Core):
         memory: str = "block",
         bursts: bool = False,
         preload: bytes = b"",
+        ecp5_outreg: bool = False,
     ) -> None:
         if bus not in BUSES:
             raise InputError(f"--bus must be {' or '.join(BUSES)}, not {bus!r}")
@@ -69,6 +71,8 @@ class ProtectedMemory(Core):
             raise InputError(f"--memory must be {' or '.join(MEMORIES)}, not {memory!r}")
         if bursts and bus != "wishbone":
             raise InputError("--bursts is for Wishbone; AXI4-Lite takes an access in every clock anyway", "Drop it")
+        if ecp5_outreg and memory == "external":
+            raise InputError("--memory external leaves no RAM for --ecp5-outreg to build", "Drop one of the two")
         if not isinstance(preload, bytes | bytearray):
             raise InputError(f"the preload must be bytes, not {type(preload).__name__}", "Read the file first")
         self.code = code
@@ -82,8 +86,9 @@ class ProtectedMemory(Core):
             )
         self.preload = bytes(preload)
         self.options = {"tiles": layout.tiles, "bus": bus, "memory": memory, "bursts": bool(bursts)}
+        self.ecp5_outreg = bool(ecp5_outreg)
         self._is_external = memory == "external"
-        self._ram = (SharedPort if self._is_external else BlockRam)(layout.shape)
+        self._ram = SharedPort(layout.shape) if self._is_external else BlockRam(layout.shape, self.ecp5_outreg)
         self._port = WishbonePort(layout, bursts) if bus == "wishbone" else AxiLitePort(layout)
         self._engine = TileEngine(layout.shape, WordEncoder(code), TileDecoder(code))
         # The port has a register on each side.

@@ -1,11 +1,12 @@
 """The port to the memory that holds the cells, and a block RAM that serves it."""
 
-from amaranth.hdl import Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...models import limits
 from ..lib.counters import below
+from ..lib.ecp5_ram import MAX_DEPTH, Write, registered_ram
 from ..lib.logic import Block, gated, held, register, wire
 from ..lib.queue import queue
 from ..lib.ram import BLANK_RAM
@@ -56,28 +57,38 @@ class RowMemory(Block):
 class BlockRam(RowMemory):
     """Takes a load and a store in every clock, which are never of the same row."""
 
-    def __init__(self, shape: EngineShape) -> None:
-        remedy = "Choose fewer --tiles, or --memory external"
-        limits.require("rows of block RAM", shape.tiles * shape.rows, _MAX_ROWS, remedy)
+    def __init__(self, shape: EngineShape, ecp5_outreg: bool = False) -> None:
+        self._depth = shape.tiles * shape.rows
+        self._ecp5_outreg = ecp5_outreg
+        limits.require("rows of block RAM", self._depth, _MAX_ROWS, "Choose fewer --tiles, or --memory external")
+        if ecp5_outreg:
+            limits.require("rows of block RAM", self._depth, MAX_DEPTH, "Choose fewer --tiles, or drop --ecp5-outreg")
         super().__init__(shape)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        shape = self._shape
-        depth = max(2, shape.tiles * shape.rows)
-        m.submodules.cells = cells = memory.Memory(shape=shape.row_bits, depth=depth, init=[], attrs=BLANK_RAM)
-        writer = cells.write_port()
-        reader = cells.read_port()
         store = self.stores.payload
-        m.d.comb += [writer.addr.eq(store.address), writer.data.eq(store.row), writer.en.eq(self.stores.valid)]
-        m.d.comb += [reader.addr.eq(self.loads.payload), reader.en.eq(self.rows.ready)]
-        m.d.comb += [self.loads.ready.eq(self.rows.ready), self.stores.ready.eq(1)]
-        # A block RAM's output is slow, so this register feeds only one other, and can be placed beside it.
-        m.d.comb += self.rows.payload.eq(held(m, reader.data, self.rows.ready, "row"))
+        write = Write(self.stores.valid, store.address, store.row)
+        if self._ecp5_outreg:
+            row = registered_ram(m, "cells", write, self.loads.payload, self.rows.ready)
+        else:
+            row = self._inferred(m, write)
+        m.d.comb += [self.rows.payload.eq(row), self.loads.ready.eq(self.rows.ready), self.stores.ready.eq(1)]
         is_read = Signal()
         with m.If(self.rows.ready):
             m.d.sync += [is_read.eq(self.loads.valid), self.rows.valid.eq(is_read)]
         return m
+
+    def _inferred(self, m: Module, write: Write) -> Value:
+        """One array, whose cells a bench can strike."""
+        cells = memory.Memory(shape=len(write.data), depth=max(2, self._depth), init=[], attrs=BLANK_RAM)
+        m.submodules.cells = cells
+        writer = cells.write_port()
+        reader = cells.read_port()
+        m.d.comb += [writer.addr.eq(write.address), writer.data.eq(write.data), writer.en.eq(write.enable)]
+        m.d.comb += [reader.addr.eq(self.loads.payload), reader.en.eq(self.rows.ready)]
+        # A block RAM's output is slow, so this register feeds only one other, and can be placed beside it.
+        return held(m, reader.data, self.rows.ready, "row")
 
 
 class SharedPort(RowMemory):

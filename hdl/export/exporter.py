@@ -56,6 +56,7 @@ def generate_controller(
     memory: str = "block",
     bursts: bool = False,
     preload: bytes | PathLike | None = None,
+    ecp5_outreg: bool = False,
     reset: str = "sync",
     reset_active: str = "high",
     no_initial_values: bool = False,
@@ -67,7 +68,9 @@ def generate_controller(
     """
     style = HdlStyle(reset, reset_active, bool(no_initial_values), language)
     options = {"tiles": parse_integer(tiles, "--tiles"), "bus": bus, "memory": memory}
-    options |= {"bursts": True} if bursts else {}
+    options |= {flag: True for flag, is_set in (("bursts", bursts), ("ecp5_outreg", ecp5_outreg)) if is_set}
+    if ecp5_outreg:
+        _require_style_for_outreg(style)
     if preload is not None:
         options["preload"] = (preload if isinstance(preload, bytes | bytearray) else read_image(preload)).hex()
     return _export(CONTROLLER, code, folder, name, options, style)
@@ -77,11 +80,8 @@ def given_options(
     io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool, style: HdlStyle = DEFAULT_STYLE
 ) -> dict[str, Any]:
     """The options of `generate` that were given. It needs no code, so that a command can refuse before it searches."""
-    if ecp5_outreg and (style.is_vhdl or style.no_initial_values):
-        flag = "--language vhdl" if style.is_vhdl else "--no-initial-values"
-        raise InputError(
-            f"--ecp5-outreg comes with a Verilog model that has initial values, so not with {flag}", "Drop one"
-        )
+    if ecp5_outreg:
+        _require_style_for_outreg(style)
     if io not in ("payload", "frame", "word"):
         raise InputError(f"--io must be payload, frame or word, not {io!r}")
     if no_buffer and ecp5_outreg:
@@ -94,6 +94,14 @@ def given_options(
     options |= {flag: True for flag, is_set in (("no_buffer", no_buffer), ("ecp5_outreg", ecp5_outreg)) if is_set}
     _require_options(WORD if io == "word" else STREAM, options)
     return options
+
+
+def _require_style_for_outreg(style: HdlStyle) -> None:
+    if style.is_vhdl or style.no_initial_values:
+        flag = "--language vhdl" if style.is_vhdl else "--no-initial-values"
+        raise InputError(
+            f"--ecp5-outreg comes with a Verilog model that has initial values, so not with {flag}", "Drop one"
+        )
 
 
 def _require_code(code: object) -> None:

@@ -123,7 +123,7 @@ CONTROLLER = Kind(
     noun="a controller",
     options={"tiles": 1, "bus": "axi4-lite", "memory": "block"},
     # A manifest holds the preload in hexadecimal.
-    later_options={"bursts": False, "preload": ""},
+    later_options={"bursts": False, "preload": "", "ecp5_outreg": False},
     build=lambda code, preload, **options: {"controller": ProtectedMemory(code, preload=_from_hex(preload), **options)},
     sections=(datasheet.wishbone, datasheet.memory_map),
     bench=bus_bench,

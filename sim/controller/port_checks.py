@@ -1,4 +1,4 @@
-"""The checks of a controller's netlist. Its RAM is out of sight, so errors come through the INJECT register."""
+"""The checks of a controller whose RAM is out of sight, as in a netlist. Errors come through the INJECT register."""
 
 from . import features, hazards
 from .masters import Access

@@ -57,4 +57,6 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
         uncorrectable=[error for error, refused in zip(as_numbers(noise), is_refused) if refused],
         can_be_cut=code.errors.takes_subsets,
         can_straddle=errors.takes_subsets and errors.axes == 2 and not errors.wrap and not is_aligned,
+        # The cells are then inside the vendor's blocks.
+        sees_inside=not core.ecp5_outreg,
     )

@@ -53,6 +53,15 @@ def test_axi_with_block_ram(tmp_path, tile_code):
     assert_passes(tmp_path, 2000, "verilator")
 
 
+@pytest.mark.parametrize(("tiles", "width"), [(12, 36), (150, 18)])
+def test_the_ecp5_s_blocks_with_their_output_registers(tmp_path, tile_code, tiles, width):
+    generate_controller(tile_code, tmp_path, tiles=tiles, ecp5_outreg=True)
+    assert f".DATA_WIDTH_B({width})" in (tmp_path / "ecc_controller.v").read_text()
+    assert_lint_clean(tmp_path / "ecc_controller.v")
+    result = verdict(tmp_path, 200, "verilator")
+    assert result.passed and "clusters injected" in result.message, result.message
+
+
 def test_wishbone_with_an_erratic_external_memory(tmp_path):
     code = design("3x24", "box:1x1", "lattice")
     generate_controller(code, tmp_path, tiles=3, bus="wishbone", memory="external")
@@ -83,8 +92,9 @@ def test_the_bench_catches_a_controller_that(tmp_path, word_code, old, new, comp
     assert complaint in result.message
 
 
-def test_the_component_runs_in_amaranth(word_code):
-    memory, answers = ProtectedMemory(word_code, 4, bus="wishbone"), []
+@pytest.mark.parametrize("outreg", [False, True])
+def test_the_component_runs_in_amaranth(word_code, outreg):
+    memory, answers = ProtectedMemory(word_code, 4, bus="wishbone", ecp5_outreg=outreg), []
 
     async def use(ctx):
         bus = memory.bus
@@ -136,6 +146,9 @@ def test_the_manual_shows_the_generated_tables(tile_code):
         ("2000", ["--tiles", "4"], "cells for a word core"),
         ("40", ["--tiles", "0"], "--tiles must be from 1"),
         ("40", ["--tiles", "2000000"], "--memory external"),
+        ("40", ["--tiles", "20000", "--ecp5-outreg"], "drop --ecp5-outreg"),
+        ("40", ["--tiles", "4", "--ecp5-outreg", "--memory", "external"], "leaves no RAM"),
+        ("40", ["--tiles", "4", "--ecp5-outreg", "--language", "vhdl"], "not with --language vhdl"),
         ("40", ["--tiles", "4", "--bus", "apb"], "axi4-lite or wishbone"),
         ("40", ["--tiles", "4", "--memory", "dram"], "block or external"),
         ("40", ["--tiles", "4", "--name", "a;b"], "no Verilog identifier"),

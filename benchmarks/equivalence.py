@@ -26,10 +26,13 @@ def miter(first: str, second: str, top: str) -> str:
     valid = next((f"a_{name}" for name in _VALID if name in outputs), "1'b1")
     tests = [f"(a_{name} != b_{name}{f' && {valid}' * (name not in _ALWAYS)})" for name in outputs]
     lines += [f"assign differs = {' || '.join(tests)};", "endmodule"]
-    cores = (text.replace(f"module {top} ", f"module core_{side} ") for side, text in zip("ab", (first, second)))
+    # Every module in a file starts with its top's name.
+    cores = (text.replace(top, f"core_{side}") for side, text in zip("ab", (first, second)))
     return "".join(cores) + "\n".join(lines)
 
 
 def compare(first: str, second: str, top: str) -> str:
     """The outcome for all inputs, resets included, and any number of clocks from power-up."""
-    return {False: EQUIVALENT, True: DIFFERENT, None: UNDECIDED}[can_rise(miter(first, second, top), "miter")]
+    # The quicker settings can crash ABC on a problem that they do not decide.
+    differs = can_rise(miter(first, second, top), "miter", prover="pdr")
+    return {False: EQUIVALENT, True: DIFFERENT, None: UNDECIDED}[differs]

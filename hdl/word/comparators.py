@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Module, Value
+from amaranth.hdl import Cat, Const, Module, Value
 
 from ...models.algebra.gf2 import BitMatrix
 from ...models.errors.windows import Window
 from ..lib.logic import all_of, any_of
 from .matchers import Matcher, Test, passes_test, test_results
 from .part import FinderPart, Forms
+
+# A table of so few bits fits the multiplexers between LUTs, which are quicker than routing.
+_MAX_TABLE_BITS = 8
 
 
 class Comparators(FinderPart):
@@ -29,10 +32,15 @@ class Comparators(FinderPart):
 
     def match(self, m: Module, forms: Forms) -> Value:
         passes = test_results(m, forms, self._matchers, "decoded")
+        return Cat(*passes.values(), self._is_known(forms))
+
+    def _is_known(self, forms: Forms) -> Value:
+        if len(self._bits) <= _MAX_TABLE_BITS:
+            table = Const(sum({1 << matcher.values for matcher in self._matchers}), 1 << len(self._bits))
+            return table.bit_select(Cat(forms[bit] for bit in self._bits), 1)
         # Errors that agree in all but one test share a function of that test's bits, which is a single LUT.
         groups = _grouped([tuple(frozenset([test]) for test in matcher.tests) for matcher in self._matchers])
-        is_known = any_of(all_of(_passes_any(forms, tests) for tests in group) for group in groups)
-        return Cat(*passes.values(), is_known)
+        return any_of(all_of(_passes_any(forms, tests) for tests in group) for group in groups)
 
     def flip(self, m: Module, forms: Forms, matches: Sequence[Value]) -> tuple[list[Value], Value]:
         passes = dict(zip(self._tests, matches))

@@ -9,7 +9,7 @@ from clusterecc.hdl.flow.yowasp import run_tool
 _GATE = "module gate(input a, b, output c); assign c = a & b; endmodule\n"
 
 
-def can_rise(verilog, top, seconds=120):
+def can_rise(verilog, top, seconds=120, prover="dc2; pdr -n -c"):
     """For any inputs and any number of clocks from power-up. None if that is not decided in time."""
     yosys = (
         f"read_verilog -D{NO_CUTS} design.v; hierarchy -top {top}; proc; flatten; opt_clean; memory_collect; "
@@ -21,7 +21,7 @@ def can_rise(verilog, top, seconds=120):
     # Induction merges the registers that are always equal. Property-directed reachability decides what is left.
     abc = (
         "write_blif gate.blif; read_aiger design.aig; strash; scorr; write_aiger merged.aig; "
-        f"dc2; pdr -n -c -T {seconds}; write_status status.txt; read_blif gate.blif; strash; map\n"
+        f"{prover} -T {seconds}; write_status status.txt; read_blif gate.blif; strash; map\n"
     )
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)

@@ -72,7 +72,9 @@ def prove_by_listing(checks: Layer, errors: ErrorModel) -> str:
 
     digests = np.concatenate([digest for _, _, digest in blocks()])
     digests.sort()
-    repeated = np.unique(digests[1:][digests[1:] == digests[:-1]])
+    is_repeat = np.r_[False, digests[1:] == digests[:-1]]
+    # The first repeat of each. `np.unique` would hash what is sorted already.
+    repeated = digests[1:][is_repeat[1:] & ~is_repeat[:-1]]
     for start in range(0, len(repeated), 16):
         seen: dict[bytes, CellRows] = {}
         for block, syndromes, digest in blocks():

@@ -130,9 +130,18 @@ class Translates:
                     return
                 yield found
 
+    def _near_enough(self, strays: Indices) -> Indices:
+        """Without the pairs that lie further apart than any two cells of the array. In many axes, most do."""
+        for axis, side in enumerate(self._errors.array):
+            stride = prod(self._sides[axis + 1 :])
+            first, last = (strays[:, end] // stride % self._sides[axis] for end in (0, -1))
+            strays = strays[np.abs(first - last) < side]
+        return strays
+
     def _placed(self, anchor: Generators, space: Subspace, strays: Indices) -> Confusions:
         """Those of these grid cells that fit in the array with the cluster that they pass for, at their first place."""
         errors = self._errors
+        strays = self._near_enough(strays)
         cluster = np.array([cell for group in anchor for cell in group])
         owners = [index for index, group in enumerate(anchor) for _ in group]
         used = unpack(space.coordinates.apply(syndromes_of(self._columns, strays)), len(anchor))[:, owners] > 0

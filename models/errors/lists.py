@@ -30,9 +30,11 @@ def to_cells(model: ErrorModel, row: CellRows) -> frozenset[Cell]:
 
 def placed(model: ErrorModel, pattern: Shape) -> CellRows:
     """One pattern at each of its places, in raster order."""
-    corners = np.indices(model.placements(extent(pattern))).reshape(model.axes, -1, 1)
-    cells = corners + np.array(pattern).T[:, None, :]
-    return np.asarray(np.ravel_multi_index(tuple(cells), model.array, mode="wrap"))
+    rows = np.zeros((1, len(pattern)), np.int64)
+    for side, count, offsets in zip(model.array, model.placements(extent(pattern)), zip(*pattern)):
+        along = np.add.outer(np.arange(count), offsets) % side
+        rows = (rows[:, None] * side + along).reshape(-1, len(pattern))
+    return rows
 
 
 def block_cells(term: ErrorModel) -> CellRows:

@@ -27,9 +27,14 @@ def search_stacked(problem: Problem, max_bits: int) -> Layers | None:
     if errors.cells > _MAX_CELLS or (errors.wrap and errors.cells * errors.heaviest**2 > problem.effort * _TORUS_STEPS):
         return None
     rounds = problem.effort * max(1, min(_MAX_ROUNDS, _CELLS_PER_EFFORT // errors.cells))
-    build = _on_torus if errors.wrap else _one_large_layer
-    codes = filter(None, (build(problem, problem.rng("stacked", index)) for index in range(rounds)))
-    return min((code for code in codes if total_bits(code) <= max_bits), key=total_bits, default=None)
+    best = None
+    for index in range(rounds):
+        rng = problem.rng("stacked", index)
+        code = _on_torus(problem, rng) if errors.wrap else _one_large_layer(problem, rng, max_bits)
+        if code and total_bits(code) <= max_bits:
+            best = code
+            max_bits = total_bits(code) - 1
+    return best
 
 
 def _works(problem: Problem, layers: Layers) -> bool:
@@ -39,10 +44,10 @@ def _works(problem: Problem, layers: Layers) -> bool:
     return False
 
 
-def _one_large_layer(problem: Problem, rng: random.Random) -> Layers | None:
+def _one_large_layer(problem: Problem, rng: random.Random, max_bits: int) -> Layers | None:
     errors = problem.errors
     least = lower_bound(errors)
-    for bits in range(least, min(errors.cells, least + 64)):
+    for bits in range(least, min(errors.cells, least + 64, max_bits + 1)):
         layers = [((1 << bits) | rng.getrandbits(bits) | 1, (*(rng.getrandbits(32) for _ in errors.array[1:]), 1))]
         if _works(problem, layers):
             return layers

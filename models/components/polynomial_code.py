@@ -100,6 +100,7 @@ class PolynomialCode(ComponentCode):
         columns = self.shifted_columns(last + self.burst)
         ignored = [] if period else list(map(to_int, columns[: self.window]))
         rows = Subspace(ignored, self.check_bits).quotient.rows[:_DIGEST_BITS]
+        # The row of zeros leaves a word even where the window spans every syndrome.
         digests = BitMatrix.from_rows([*rows, 0], self.check_bits).apply(columns)[:, 0].astype(np.int64)
         shift = first_clash(columns, digests, self.symbol_bits, self.burst, period, weight, last)
         return None if shift < 0 else (shift, list(map(to_int, columns[: shift * self.symbol_bits + self.window])))

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from ..algebra.gf2 import BitMatrix, to_int
 from ..algebra.layers import Layer
 from ..errors.model import ErrorModel
-from ..errors.shapes import along, subtract
+from ..errors.shapes import Shape, along, subtract
 
 _MAX_PAIRED_SHAPES = 256
 MAX_COLOURS = 1 << 14
 # Up to this many patterns are recognised by a table; more, by linear algebra on their shapes.
 MAX_TABLE_PATTERNS = 2048
+_FIRST_PATTERNS = 16
 
 
 def uses_table(errors: ErrorModel) -> bool:
@@ -128,10 +129,15 @@ def _placed_colours(colours: Colours, cells: Sequence[Sequence[int]]) -> NDArray
 
 def _separates_patterns(layer: Layer, errors: ErrorModel, colours: Colours) -> bool:
     columns = layer.grid(colours.periods).reshape(colours.count, -1)
-    sums = [np.bitwise_xor.reduce(columns[_placed_colours(colours, p)], axis=1) for p in errors.patterns]
-    syndromes = np.concatenate([np.zeros_like(columns[:1]), *sums])
-    syndromes = syndromes[np.lexsort(syndromes.T)]
-    return bool((syndromes[1:] != syndromes[:-1]).any(axis=1).all())
+
+    def are_separate(patterns: Sequence[Shape]) -> bool:
+        sums = [np.bitwise_xor.reduce(columns[_placed_colours(colours, p)], axis=1) for p in patterns]
+        syndromes = np.concatenate([np.zeros_like(columns[:1]), *sums])
+        syndromes = syndromes[np.lexsort(syndromes.T)]
+        return bool((syndromes[1:] != syndromes[:-1]).any(axis=1).all())
+
+    # A drawn layer with thousands of colours fails among a few patterns already, and sorting all takes seconds.
+    return are_separate(errors.patterns[:_FIRST_PATTERNS]) and are_separate(errors.patterns)
 
 
 def _separates_shapes(layer: Layer, errors: ErrorModel, colours: Colours) -> bool:

@@ -29,10 +29,7 @@ def search(request: Request) -> Layers:
         return search_quiet(problem, best)
     if best is None or request.optimize == "bits":
         best = search_one_layer(problem, total_bits(best) - 1 if best else max_bits) or best
-    # At these sizes the last resort would only draw a few more codes of one layer, each with a slow proof.
-    is_exhausted = request.optimize == "bits" and max_bits <= WORD_BITS and not errors.wrap
-    if best is None and not is_exhausted:
-        best = search_stacked(problem, max_bits)
+    best = best or search_stacked(problem, max_bits)
     if best is None:
         raise UnsupportedError(
             f"found no lattice code for {errors} on {format_sides(errors.array)} that leaves data bits",

@@ -55,6 +55,11 @@ def test_a_torus_of_awkward_sides(array, errors):
     brute.assert_decodes_exactly(design(array, errors, "lattice", wrap=True))
 
 
+@pytest.mark.parametrize(("array", "errors", "bits"), [("3x4", "lee:1", 10), ("5x5", "disc:4", 21)])
+def test_a_shape_nearly_as_large_as_the_array_has_a_code_when_only_bits_count(array, errors, bits):
+    assert design(array, errors, "lattice", optimize="bits").check_bits <= bits
+
+
 def test_one_layer_saves_bits_on_a_small_array():
     code = design("16x16", "box:3x3", "lattice", optimize="bits")
     assert code.check_bits <= 23

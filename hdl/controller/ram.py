@@ -1,7 +1,7 @@
 """The port to the memory that holds the cells, and a block RAM that serves it."""
 
-from amaranth.hdl import Module, Mux, Signal, Value
-from amaranth.lib import memory, wiring
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...models import limits
@@ -9,7 +9,7 @@ from ..lib.counters import below
 from ..lib.ecp5_ram import MAX_DEPTH, Write, registered_ram
 from ..lib.logic import Block, gated, held, register, wire
 from ..lib.queue import queue
-from ..lib.ram import BLANK_RAM
+from ..lib.ram import inferred_ram
 from .tasks import EngineShape
 
 _MAX_ROWS = 1 << 20
@@ -72,23 +72,15 @@ class BlockRam(RowMemory):
         if self._ecp5_outreg:
             row = registered_ram(m, "cells", write, self.loads.payload, self.rows.ready)
         else:
-            row = self._inferred(m, write)
+            # One array and no lanes, so that a bench can strike its cells.
+            read = inferred_ram(m, "cells", max(2, self._depth), write, self.loads.payload, self.rows.ready)
+            # A block RAM's output is slow, so this register feeds only one other, and can be placed beside it.
+            row = held(m, read, self.rows.ready, "row")
         m.d.comb += [self.rows.payload.eq(row), self.loads.ready.eq(self.rows.ready), self.stores.ready.eq(1)]
         is_read = Signal()
         with m.If(self.rows.ready):
             m.d.sync += [is_read.eq(self.loads.valid), self.rows.valid.eq(is_read)]
         return m
-
-    def _inferred(self, m: Module, write: Write) -> Value:
-        """One array, whose cells a bench can strike."""
-        cells = memory.Memory(shape=len(write.data), depth=max(2, self._depth), init=[], attrs=BLANK_RAM)
-        m.submodules.cells = cells
-        writer = cells.write_port()
-        reader = cells.read_port()
-        m.d.comb += [writer.addr.eq(write.address), writer.data.eq(write.data), writer.en.eq(write.enable)]
-        m.d.comb += [reader.addr.eq(self.loads.payload), reader.en.eq(self.rows.ready)]
-        # A block RAM's output is slow, so this register feeds only one other, and can be placed beside it.
-        return held(m, reader.data, self.rows.ready, "row")
 
 
 class SharedPort(RowMemory):

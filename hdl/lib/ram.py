@@ -22,20 +22,25 @@ _SHALLOW = 32
 BLANK_RAM = {UNINITIALISED: 1, "no_rw_check": 1}
 
 
+def inferred_ram(m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any) -> Value:
+    """One array. The word at `read_at` comes a clock of `enable` later."""
+    m.submodules[name] = ram = Memory(shape=len(write.data), depth=depth, init=[], attrs=BLANK_RAM)
+    writer = ram.write_port()
+    reader = ram.read_port()
+    m.d.comb += [writer.addr.eq(write.address), writer.data.eq(write.data), writer.en.eq(write.enable)]
+    m.d.comb += [reader.addr.eq(read_at), reader.en.eq(enable)]
+    return reader.data
+
+
 def _lanes(m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any) -> Value:
     """Each lane fills one block. Left alone, synthesis stacks blocks in depth behind a slow multiplexer."""
     width = len(write.data)
     lane = BLOCK_WIDTHS.get((depth - 1).bit_length(), width)
     outputs = []
     for low in range(0, width, lane):
-        data = write.data[low : low + lane]
-        ram = Memory(shape=len(data), depth=depth, init=[], attrs=BLANK_RAM)
-        m.submodules[name if lane >= width else f"{name}{low // lane}"] = ram
-        writer = ram.write_port()
-        reader = ram.read_port()
-        m.d.comb += [writer.addr.eq(write.address), writer.data.eq(data), writer.en.eq(write.enable)]
-        m.d.comb += [reader.addr.eq(read_at), reader.en.eq(enable)]
-        outputs.append(reader.data)
+        lane_name = name if lane >= width else f"{name}{low // lane}"
+        lane_write = write._replace(data=write.data[low : low + lane])
+        outputs.append(inferred_ram(m, lane_name, depth, lane_write, read_at, enable))
     return Cat(outputs)
 
 

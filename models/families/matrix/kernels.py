@@ -1,5 +1,8 @@
 """The inner loops of the search for free columns. They only propose: every code is then proven by other code.
 
+A new cell's column must not give any error that ends in that cell a syndrome which is taken. So the search keeps a
+bitmap of the taken syndromes, and strikes out 64 values of the column at a time.
+
 Work is counted in steps, never in time, so that a search ends at the same point on every machine.
 """
 
@@ -17,6 +20,7 @@ from ...types import Indices, Words
 Counts = NDArray[np.int32]
 
 _NO_COST = 1 << 60
+_BEFORE_START = -1
 # The entries of a cell's scan, which goes through the values one word of 64 at a time.
 _WORD, _STRIDE, _WORDS_LEFT, _TURN, _STEPS = range(5)
 # In each, the bits whose place has bit k clear.
@@ -62,11 +66,13 @@ class Tables(NamedTuple):
     # For each syndrome, the detected errors and the pairs that have it.
     detected_counts: Counts
     pair_counts: Counts
-    # For each cell. `fits` has the values of its scan's word that are still to be tried.
+    # For each cell: its column, its scan, the values of the scan's word that are still to be tried, and how many it
+    # has tried since the cells before it last changed.
     columns: Counts
     scans: Indices
     fits: Words
     tries: Indices
+    # For each number of placed cells, the sum of their `_cost`.
     costs: Indices
 
 
@@ -89,6 +95,7 @@ def empty_tables(bits: int, cells: int) -> Tables:
 
 @compiled_in_place
 def _sum_prefixes(prefixes: Prefixes, cell: int, columns: Counts) -> int:
+    """Work out the syndromes of the cell's prefixes, and return their number."""
     for row in range(prefixes.starts[cell], prefixes.starts[cell + 1]):
         syndrome = 0
         for k in range(prefixes.rows.shape[1]):
@@ -150,6 +157,7 @@ def _unmark(corrected: Prefixes, first: int, end: int, column: int, tables: Tabl
 
 @compiled_in_place
 def _count_detected(detected: Prefixes, cell: int, column: int, tables: Tables, change: int) -> None:
+    """Detected errors may share a syndrome, so it is taken for as long as their count is not zero."""
     for row in range(detected.starts[cell], detected.starts[cell + 1]):
         syndrome = detected.syndromes[row] ^ column
         before = tables.detected_counts[syndrome]
@@ -215,6 +223,68 @@ def _next_fit(corrected: Prefixes, detected: Prefixes, cell: int, is_odd: bool, 
 
 
 @compiled_in_place
+def _start_scan(cell: int, style: Style, state: Words, tables: Tables) -> None:
+    """Let the cell go through all values, from the least upwards or in a random order."""
+    words = len(tables.taken)
+    is_random = cell < style.random_cells or random_below(state, 64) < style.random_share
+    draw = random_below(state, 1 << 62) if is_random else 0
+    scan = tables.scans[cell]
+    scan[_TURN] = draw & 63
+    # Any odd stride visits every word once.
+    scan[_STRIDE] = ((draw >> 6) & (words - 1)) | 1
+    scan[_WORD] = (draw >> 32) - 1
+    scan[_WORDS_LEFT] = words
+    tables.fits[cell] = 0
+
+
+@compiled_in_place
+def _propose(
+    corrected: Prefixes, detected: Prefixes, pairs: Prefixes, cell: int, style: Style, state: Words, tables: Tables
+) -> int:
+    """The cell's next try: the cheapest of the next columns that fit, or 0. The scan's steps say what it took."""
+    scan = tables.scans[cell]
+    scan[_STEPS] = 24
+    if not tables.tries[cell]:
+        scan[_STEPS] += 8 * _sum_prefixes(corrected, cell, tables.columns)
+        scan[_STEPS] += 8 * _sum_prefixes(detected, cell, tables.columns)
+        if _is_polishing(style):
+            scan[_STEPS] += 8 * _sum_prefixes(pairs, cell, tables.columns)
+        _start_scan(cell, style, state, tables)
+    tables.tries[cell] += 1
+    if not _is_polishing(style):
+        return _next_fit(corrected, detected, cell, style.is_odd, tables)
+    cheapest = 0
+    least_cost = _NO_COST
+    for _ in range(style.rivals):
+        rival = _next_fit(corrected, detected, cell, style.is_odd, tables)
+        if not rival:
+            break
+        cost = _cost(corrected, pairs, cell, rival, tables)
+        scan[_STEPS] += pairs.starts[cell + 1] - pairs.starts[cell]
+        if cost < least_cost:
+            cheapest = rival
+            least_cost = cost
+    return cheapest
+
+
+@compiled_in_place
+def _is_polishing(style: Style) -> bool:
+    return style.rivals > 1
+
+
+@compiled_in_place
+def _take_back(
+    corrected: Prefixes, detected: Prefixes, pairs: Prefixes, cell: int, style: Style, tables: Tables
+) -> None:
+    """Remove all that the last placed cell has put into the tables. Its scan stays, so its next try is a new value."""
+    column = tables.columns[cell]
+    _unmark(corrected, corrected.starts[cell], corrected.starts[cell + 1], column, tables)
+    _count_detected(detected, cell, column, tables, -1)
+    if _is_polishing(style):
+        _count(pairs, cell, column, tables.pair_counts, -1)
+
+
+@compiled_in_place
 def place_columns(
     corrected: Prefixes,
     detected: Prefixes,
@@ -227,75 +297,48 @@ def place_columns(
 ) -> int:
     """Choose columns cell by cell, backing up a little and starting afresh often, until the steps run out.
 
+    At the top of the loop, the cells before `cell` have columns that keep the promise among themselves, and the tables
+    hold the syndromes of exactly those errors that lie within these cells. Each round places `cell` or takes back the
+    one before it. Once the patience is spent every round takes back, which empties the tables for a fresh start.
+
     `best` becomes the best code. Returns the most cells that were placed, which is all of them if there is one.
     """
     cells = len(best)
-    words = len(tables.taken)
-    is_polishing = style.rivals > 1
-    tries = tables.tries
-    costs = tables.costs
     deepest = 0
     best_cost = _NO_COST
-    cell = -1
+    cell = _BEFORE_START
     patience = 0
     while steps > 0:
-        if cell < 0:
+        if cell == _BEFORE_START:
             cell = 0
-            tries[0] = 0
+            tables.tries[0] = 0
             patience = style.patience * cells
         deepest = max(deepest, cell)
         if cell == cells:
-            if costs[cell] < best_cost:
-                best_cost = costs[cell]
+            if tables.costs[cells] < best_cost:
+                best_cost = tables.costs[cells]
                 for index in range(cells):
                     best[index] = tables.columns[index]
-            if not is_polishing:
+            if not _is_polishing(style):
                 break
             patience = 0
 
         column = 0
-        if patience > 0 and tries[cell] < style.tries:
-            scan = tables.scans[cell]
-            scan[_STEPS] = 24
-            if not tries[cell]:
-                scan[_STEPS] += 8 * _sum_prefixes(corrected, cell, tables.columns)
-                scan[_STEPS] += 8 * _sum_prefixes(detected, cell, tables.columns)
-                scan[_STEPS] += 8 * _sum_prefixes(pairs, cell, tables.columns) if is_polishing else 0
-                is_random = cell < style.random_cells or random_below(state, 64) < style.random_share
-                draw = random_below(state, 1 << 62) if is_random else 0
-                scan[_TURN] = draw & 63
-                # Any odd stride visits every word once.
-                scan[_STRIDE] = ((draw >> 6) & (words - 1)) | 1
-                scan[_WORD] = (draw >> 32) - 1
-                scan[_WORDS_LEFT] = words
-                tables.fits[cell] = 0
-            tries[cell] += 1
-            least = _NO_COST
-            for _ in range(style.rivals):
-                rival = _next_fit(corrected, detected, cell, style.is_odd, tables)
-                if not rival:
-                    break
-                cost = _cost(corrected, pairs, cell, rival, tables) if is_polishing else 0
-                scan[_STEPS] += pairs.starts[cell + 1] - pairs.starts[cell] if is_polishing else 0
-                if cost < least:
-                    column = rival
-                    least = cost
-            steps -= scan[_STEPS]
+        if patience > 0 and tables.tries[cell] < style.tries:
+            column = _propose(corrected, detected, pairs, cell, style, state, tables)
+            steps -= tables.scans[cell, _STEPS]
 
         if column and _place(corrected, detected, cell, column, tables):
-            if is_polishing:
-                costs[cell + 1] = costs[cell] + _cost(corrected, pairs, cell, column, tables)
+            if _is_polishing(style):
+                tables.costs[cell + 1] = tables.costs[cell] + _cost(corrected, pairs, cell, column, tables)
                 _count(pairs, cell, column, tables.pair_counts, 1)
             cell += 1
-            tries[cell] = 0
-            continue
-        patience -= 1
-        cell -= 1
-        if cell >= 0:
-            _unmark(corrected, corrected.starts[cell], corrected.starts[cell + 1], tables.columns[cell], tables)
-            _count_detected(detected, cell, tables.columns[cell], tables, -1)
-            if is_polishing:
-                _count(pairs, cell, tables.columns[cell], tables.pair_counts, -1)
+            tables.tries[cell] = 0
+        else:
+            patience -= 1
+            cell -= 1
+            if cell != _BEFORE_START:
+                _take_back(corrected, detected, pairs, cell, style, tables)
     return deepest
 
 

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import raster_counter
 from ..lib.logic import Block, at_least, delay, gated
-from ..lib.ram import READ_LATENCY, rom
+from ..lib.ram import INFERRED, READ_LATENCY
 from .registers import WORD_BITS, WORD_BYTES
 from .tasks import EngineShape
 
@@ -45,7 +45,7 @@ class Filler(Block):
         ]
         if self._words:
             address = Cat(place.address, 0)
-            word = rom(
+            word = INFERRED.rom(
                 counting, "preload", self._words, WORD_BITS, address[: max(1, (len(self._words) - 1).bit_length())]
             )
             is_given = delay(counting, ~at_least(address, len(self._words)), wait, "is_given")

@@ -12,6 +12,7 @@ from ...models.code.code import Code
 from ...models.exceptions import InputError
 from ..core import Core, Port, member_ports
 from ..lib.logic import register
+from ..lib.ram import ram_style
 from ..word import WordEncoder
 from .buses import AxiLitePort, WishbonePort
 from .engine import TileEngine
@@ -88,7 +89,7 @@ class ProtectedMemory(Core):
         self.options = {"tiles": layout.tiles, "bus": bus, "memory": memory, "bursts": bool(bursts)}
         self.ecp5_outreg = bool(ecp5_outreg)
         self._is_external = memory == "external"
-        self._ram = SharedPort(layout.shape) if self._is_external else BlockRam(layout.shape, self.ecp5_outreg)
+        self._ram = SharedPort(layout.shape) if self._is_external else BlockRam(layout.shape, ram_style(ecp5_outreg))
         self._port = WishbonePort(layout, bursts) if bus == "wishbone" else AxiLitePort(layout)
         self._engine = TileEngine(layout.shape, WordEncoder(code), TileDecoder(code))
         # The port has a register on each side.

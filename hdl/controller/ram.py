@@ -6,10 +6,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...models import limits
 from ..lib.counters import below
-from ..lib.ecp5_ram import MAX_DEPTH, Write, registered_ram
-from ..lib.logic import Block, gated, held, register, wire
+from ..lib.logic import Block, gated, register, wire
 from ..lib.queue import queue
-from ..lib.ram import inferred_ram
+from ..lib.ram import RamStyle, Write
 from .tasks import EngineShape
 
 _MAX_ROWS = 1 << 20
@@ -57,25 +56,18 @@ class RowMemory(Block):
 class BlockRam(RowMemory):
     """Takes a load and a store in every clock, which are never of the same row."""
 
-    def __init__(self, shape: EngineShape, ecp5_outreg: bool = False) -> None:
+    def __init__(self, shape: EngineShape, rams: RamStyle) -> None:
         self._depth = shape.tiles * shape.rows
-        self._ecp5_outreg = ecp5_outreg
+        self._rams = rams
         limits.require("rows of block RAM", self._depth, _MAX_ROWS, "Choose fewer --tiles, or --memory external")
-        if ecp5_outreg:
-            limits.require("rows of block RAM", self._depth, MAX_DEPTH, "Choose fewer --tiles, or drop --ecp5-outreg")
+        rams.require_depth("rows of block RAM", self._depth, "Choose fewer --tiles")
         super().__init__(shape)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         store = self.stores.payload
         write = Write(self.stores.valid, store.address, store.row)
-        if self._ecp5_outreg:
-            row = registered_ram(m, "cells", write, self.loads.payload, self.rows.ready)
-        else:
-            # One array and no lanes, so that a bench can strike its cells.
-            read = inferred_ram(m, "cells", max(2, self._depth), write, self.loads.payload, self.rows.ready)
-            # A block RAM's output is slow, so this register feeds only one other, and can be placed beside it.
-            row = held(m, read, self.rows.ready, "row")
+        row = self._rams.array(m, "cells", self._depth, write, self.loads.payload, self.rows.ready)
         m.d.comb += [self.rows.payload.eq(row), self.loads.ready.eq(self.rows.ready), self.stores.ready.eq(1)]
         is_read = Signal()
         with m.If(self.rows.ready):

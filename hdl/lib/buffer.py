@@ -5,10 +5,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...models.algebra.integers import ceil_div
 from .counters import below, shift_counter
-from .ecp5_ram import BLOCK_WIDTHS, registered_ram, require_depth
+from .ecp5_ram import BLOCK_WIDTHS
 from .logic import Block, delay, disguised, register
 from .queue import queue
-from .ram import READ_LATENCY, Write, ram
+from .ram import INFERRED, READ_LATENCY, RamStyle, Write
 
 
 class FrameBuffer(Block):
@@ -23,14 +23,13 @@ class FrameBuffer(Block):
     # Beats that the writer may commit to before `room` shows the earlier ones.
     _IN_FLIGHT = 1
 
-    def __init__(self, width: int, wait: int, ecp5_outreg: bool = False) -> None:
+    def __init__(self, width: int, wait: int, rams: RamStyle = INFERRED) -> None:
         self.limit = wait + 1
         self.depth = self.limit + self._IN_FLIGHT
-        self.ecp5_outreg = ecp5_outreg
+        self._rams = rams
         # Whole blocks are spent anyway, so the addresses may come in any order. An LFSR just never reaches zero.
-        self.counts_by_shifting = ecp5_outreg and self.depth.bit_count() > 1
-        if ecp5_outreg:
-            require_depth(self.depth)
+        self.counts_by_shifting = rams.takes_whole_blocks and self.depth.bit_count() > 1
+        rams.require_depth("beats to buffer", self.depth, "Use a larger --width")
         super().__init__(
             {
                 "room": Out(1),
@@ -44,8 +43,8 @@ class FrameBuffer(Block):
         )
 
     @classmethod
-    def of_depth(cls, width: int, depth: int, ecp5_outreg: bool = False) -> "FrameBuffer":
-        return cls(width, depth - cls._IN_FLIGHT - 1, ecp5_outreg)
+    def of_depth(cls, width: int, depth: int, rams: RamStyle = INFERRED) -> "FrameBuffer":
+        return cls(width, depth - cls._IN_FLIGHT - 1, rams)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -56,12 +55,7 @@ class FrameBuffer(Block):
         return m
 
     def _words(self, m: Module, write: Write, read_at: Value) -> Value:
-        return self._ram(m, "ram", write, read_at, self.advance)
-
-    def _ram(self, m: Module, name: str, write: Write, read_at: Value, advance: Value) -> Value:
-        if self.ecp5_outreg:
-            return registered_ram(m, name, write, read_at, advance)
-        return ram(m, name, write, read_at, advance, depth=self.depth)
+        return self._rams.buffer(m, "ram", self.depth, write, read_at, self.advance)
 
     def _pointer(self, m: Module, step: Value, name: str) -> Signal:
         if self.counts_by_shifting:
@@ -98,7 +92,7 @@ class SpreadBuffer(FrameBuffer):
         for bank, low in enumerate(range(0, len(data), bank_bits)):
             copy = register(m, disguised(m, control, f"to_bank{bank}"), f"bank{bank}_addresses")
             own = Write(copy[0], copy[1 : -len(read_at)], data[low : low + bank_bits])
-            words.append(self._ram(m, f"bank{bank}_ram", own, copy[-len(read_at) :], Const(1, 1)))
+            words.append(self._rams.buffer(m, f"bank{bank}_ram", self.depth, own, copy[-len(read_at) :], Const(1, 1)))
         arrives = delay(m, self.read, self.READ_LATENCY - 2, "arrives", reset=True)
         word = delay(m, Cat(words), self._TRAVEL, "returned_data")
 

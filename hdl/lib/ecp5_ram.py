@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from amaranth.hdl import Cat, ClockSignal, Const, Elaboratable, Instance, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from ...models import limits
 from ...models.algebra.integers import ceil_div
 from .logic import held
 
@@ -32,10 +31,6 @@ class Write(NamedTuple):
     enable: Value
     address: Value
     data: Value
-
-
-def require_depth(depth: int) -> None:
-    limits.require("beats to buffer", depth, MAX_DEPTH, "Use a larger --width, or drop --ecp5-outreg")
 
 
 def registered_ram(

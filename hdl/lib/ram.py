@@ -6,6 +6,7 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
+from ...models import limits
 from ..backend.attributes import UNINITIALISED
 from .ecp5_ram import BLOCK_WIDTHS, MAX_DEPTH, registered_ram
 from .ecp5_ram import Write as Write
@@ -44,74 +45,112 @@ def _lanes(m: Module, name: str, depth: int, write: Write, read_at: Value, enabl
     return Cat(outputs)
 
 
-def ram(
-    m: Module,
-    name: str,
-    write: Write,
-    read_at: Value,
-    advance: Any = 1,
-    *,
-    read: Any = None,
-    depth: int = 0,
-    ecp5_outreg: bool = False,
-) -> Value:
-    """The word at `read_at`, `READ_LATENCY` clocks of `advance` later. The RAM starts with unknown contents.
+class RamStyle:
+    """How a core's RAMs and ROMs are built. These are arrays, from which any synthesis tool infers its own blocks.
 
-    Its two registers have one enable, which is the form that Vivado and Quartus fold into a block RAM. With `read`,
-    the second changes only for the words that `read` asks for, so that no unknown one comes out.
-    With `ecp5_outreg` a deep RAM is made of the ECP5's blocks, which an `EnableInserter` does not reach.
+    A word comes `READ_LATENCY` clocks of `advance` after its address. A RAM starts with unknown contents.
     """
-    depth = depth or 1 << len(write.address)
-    if ecp5_outreg and _SHALLOW < depth <= MAX_DEPTH:
+
+    # Whether a RAM takes whole blocks however few of their words it uses.
+    takes_whole_blocks = False
+
+    def require_depth(self, what: str, depth: int, remedy: str) -> None:
+        """Refuse a RAM that this style cannot build."""
+
+    def ram(
+        self,
+        m: Module,
+        name: str,
+        write: Write,
+        read_at: Value,
+        advance: Any = 1,
+        *,
+        read: Any = None,
+        depth: int = 0,
+    ) -> Value:
+        """Its two registers have one enable, which is the form that Vivado and Quartus fold into a block RAM.
+
+        With `read`, the second changes only for the words that `read` asks for, so that no unknown one comes out.
+        """
+        unregistered = _lanes(m, name, depth or 1 << len(write.address), write, read_at, advance)
+        if read is None:
+            return held(m, unregistered, advance, f"{name}_word")
+        was_read = Signal(name=f"{name}_was_read")
+        with m.If(advance):
+            m.d.sync += was_read.eq(read)
+        return held(m, unregistered, was_read & advance, f"{name}_word")
+
+    def buffer(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
+        """A `ram` that is made of blocks at any depth, if the style has blocks."""
+        return self.ram(m, name, write, read_at, advance, depth=depth)
+
+    def array(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
+        """A `buffer` that is not cut into lanes, so that a bench can strike its cells."""
+        return held(m, inferred_ram(m, name, max(2, depth), write, read_at, advance), advance, "row")
+
+    def rom(self, m: Module, name: str, contents: Iterable[int], width: int, address: Value, advance: Any = 1) -> Value:
+        m.submodules[name] = memory = Memory(shape=width, depth=1 << len(address), init=map(int, contents))
+        reader = memory.read_port()
+        m.d.comb += [reader.addr.eq(address), reader.en.eq(advance)]
+        return held(m, reader.data, advance, f"{name}_entry")
+
+    def history(self, m: Module, name: str, value: Value, step: Value, steps: int) -> tuple[Value, Value]:
+        """What `value` was at the last `step`, and so many steps ago."""
+        latest = held(m, value, step, f"{name}_latest")
+        depth = steps - READ_LATENCY
+        if depth < 2:
+            oldest = latest
+            for age in range(1, steps):
+                oldest = held(m, oldest, step, f"{name}_age{age}")
+            return latest, oldest
+        write_at = Signal(range(depth), name=f"{name}_write_at")
+        read_at = Signal(range(depth), init=1, name=f"{name}_read_at")
+        with m.If(step):
+            m.d.sync += [write_at.eq(read_at), read_at.eq(Mux(read_at == depth - 1, 0, read_at + 1))]
+        return latest, self.ram(m, f"{name}_ram", Write(step, write_at, latest), read_at, step, depth=depth)
+
+
+class Ecp5Rams(RamStyle):
+    """The ECP5's blocks with their output registers, which an `EnableInserter` does not reach."""
+
+    takes_whole_blocks = True
+
+    def require_depth(self, what: str, depth: int, remedy: str) -> None:
+        limits.require(what, depth, MAX_DEPTH, f"{remedy}, or drop --ecp5-outreg")
+
+    def ram(
+        self,
+        m: Module,
+        name: str,
+        write: Write,
+        read_at: Value,
+        advance: Any = 1,
+        *,
+        read: Any = None,
+        depth: int = 0,
+    ) -> Value:
+        if _SHALLOW < (depth or 1 << len(write.address)) <= MAX_DEPTH:
+            return registered_ram(m, name, write, read_at, advance)
+        return super().ram(m, name, write, read_at, advance, read=read, depth=depth)
+
+    def buffer(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
         return registered_ram(m, name, write, read_at, advance)
-    unregistered = _lanes(m, name, depth, write, read_at, advance)
-    if read is None:
-        return held(m, unregistered, advance, f"{name}_word")
-    was_read = Signal(name=f"{name}_was_read")
-    with m.If(advance):
-        m.d.sync += was_read.eq(read)
-    return held(m, unregistered, was_read & advance, f"{name}_word")
 
+    array = buffer
 
-def rom(
-    m: Module,
-    name: str,
-    contents: Iterable[int],
-    width: int,
-    address: Value,
-    advance: Any = 1,
-    *,
-    ecp5_outreg: bool = False,
-) -> Value:
-    """The entry at `address`, `READ_LATENCY` clocks of `advance` later."""
-    entries = list(map(int, contents))
-    depth = 1 << len(address)
-    if ecp5_outreg and depth > _SHALLOW:
+    def rom(self, m: Module, name: str, contents: Iterable[int], width: int, address: Value, advance: Any = 1) -> Value:
+        if 1 << len(address) <= _SHALLOW:
+            return super().rom(m, name, contents, width, address, advance)
         never = Write(Const(0, 1), Const(0, len(address)), Const(0, width))
-        return registered_ram(m, name, never, address, advance, entries)
-    m.submodules[name] = memory = Memory(shape=width, depth=depth, init=entries)
-    reader = memory.read_port()
-    m.d.comb += [reader.addr.eq(address), reader.en.eq(advance)]
-    return held(m, reader.data, advance, f"{name}_entry")
+        return registered_ram(m, name, never, address, advance, list(map(int, contents)))
 
 
-def history(
-    m: Module, name: str, value: Value, step: Value, steps: int, *, ecp5_outreg: bool = False
-) -> tuple[Value, Value]:
-    """What `value` was at the last `step`, and so many steps ago."""
-    latest = held(m, value, step, f"{name}_latest")
-    depth = steps - READ_LATENCY
-    if depth < 2:
-        oldest = latest
-        for age in range(1, steps):
-            oldest = held(m, oldest, step, f"{name}_age{age}")
-        return latest, oldest
-    write_at = Signal(range(depth), name=f"{name}_write_at")
-    read_at = Signal(range(depth), init=1, name=f"{name}_read_at")
-    with m.If(step):
-        m.d.sync += [write_at.eq(read_at), read_at.eq(Mux(read_at == depth - 1, 0, read_at + 1))]
-    write = Write(step, write_at, latest)
-    return latest, ram(m, f"{name}_ram", write, read_at, step, depth=depth, ecp5_outreg=ecp5_outreg)
+INFERRED = RamStyle()
+
+
+def ram_style(ecp5_outreg: bool) -> RamStyle:
+    """The style that a core's public argument asks for."""
+    return Ecp5Rams() if ecp5_outreg else INFERRED
 
 
 def updating(m: Module, name: str, valid: Value, address: Value, stored: Value) -> tuple[Value, Signal, Write]:

@@ -17,6 +17,7 @@ from ...models.text import format_sides
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import below, raster_counter
 from ..lib.logic import cleared, delay, held, register, wire
+from ..lib.ram import INFERRED, RamStyle
 from ..stream.core import StreamCore
 from ..stream.intake import Intake
 from .dispatch import QUEUE_LATENCY, Dispatch
@@ -86,7 +87,7 @@ class PageCore(StreamCore):
         solving: int,
         is_free: NDArray[np.bool_] | None = None,
         *,
-        ecp5_outreg: bool = False,
+        rams: RamStyle = INFERRED,
     ) -> None:
         """Size the buffers. A result is kept `solving` clocks after its issue; `is_free` words need none.
 
@@ -107,7 +108,7 @@ class PageCore(StreamCore):
             bands = 2 + ceil_div(engines, int(schedule.band_tiles.min()))
             wait = bands * (int(schedule.band_beats.max()) + 2) + queued + solving - turnaround + 2
         self._depth = FETCH_LATENCY + self._mask_latency + gearing
-        self._buffer = FrameBuffer(self.width + 1, wait + self._depth - FrameBuffer.READ_LATENCY, ecp5_outreg)
+        self._buffer = FrameBuffer(self.width + 1, wait + self._depth - FrameBuffer.READ_LATENCY, rams)
         self.buffer_beats = self._buffer.depth
         self._queue_depth = max(3, schedule.most_closing(self.buffer_beats + 2))
         self._banks = schedule.most_bands(self.buffer_beats + 2)

@@ -12,6 +12,7 @@ from ...models.page.page import Page
 from ...models.text import counted
 from ..core import Port
 from ..lib.logic import all_of, any_of, delay, gated, register, wire
+from ..lib.ram import ram_style
 from ..stream.core import FLAGS, beat_stream
 from ..stream.error_mask import ErrorMask
 from ..stream.intake import FrameIntake
@@ -49,7 +50,7 @@ class PageDecoder(PageCore):
         self._mask = ErrorMask(diagnosis.report, self.layout.tile_words)
         self._mask_latency = self._mask.latency
         self._packer = Packer(PagePayloadMap(page, self.beats)) if io == "payload" else None
-        self.plan(diagnosis.engines, diagnosis.turnaround, diagnosis.latency, ecp5_outreg=ecp5_outreg)
+        self.plan(diagnosis.engines, diagnosis.turnaround, diagnosis.latency, rams=ram_style(ecp5_outreg))
 
         # The first payload word waits for the beat that holds the first bit of the second.
         first_beats = self._packer.payload.beat_with(self.width) if self._packer else 0

@@ -11,6 +11,7 @@ from ...models.text import format_sides
 from ..lib.counters import below, raster_counter
 from ..lib.logic import register, wire
 from ..lib.queue import queue
+from ..lib.ram import INFERRED
 from ..stream.core import StreamCore
 from ..stream.intake import Intake
 from .layout import WordLayout
@@ -31,7 +32,7 @@ class ProductCore(StreamCore):
 
     code: ProductCode | ProductPage
     _intake: Intake
-    _ecp5_outreg = False
+    _rams = INFERRED
 
     def configure(self, code: BlockCode, width: int, io: str) -> bool:
         if not isinstance(code, ProductCode | ProductPage):
@@ -42,7 +43,7 @@ class ProductCore(StreamCore):
         self.flags_at_end = isinstance(code, ProductPage)
         has_keep = super().configure(code, width, io)
         beats = self.beats
-        self.layout = layout = WordLayout(code.tile, beats, self.max_word(*code.tile.array), self._ecp5_outreg)
+        self.layout = layout = WordLayout(code.tile, beats, self.max_word(*code.tile.array), self._rams)
         self._straightening = RowRotator(layout, -code.tile.skew)
         self._skewing = RowRotator(layout, code.tile.skew)
         self._beat_grouping = Grouping(beats.full_cells, beats.edge_cells, beats.counts[beats.split])

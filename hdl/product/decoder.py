@@ -12,6 +12,7 @@ from ..lib.buffer import FrameBuffer
 from ..lib.counters import raster_counter
 from ..lib.logic import delay, gated, held, register, wire
 from ..lib.queue import queue
+from ..lib.ram import ram_style
 from ..page.payload import PagePayloadMap
 from ..page.reports import tile_report_ports, with_tile_reports
 from ..stream.core import beat_stream
@@ -48,7 +49,7 @@ class ProductDecoder(ProductCore):
     def __init__(
         self, code: ProductCode | ProductPage, width: int, io: str = "payload", *, ecp5_outreg: bool = False
     ) -> None:
-        self._ecp5_outreg = ecp5_outreg
+        self._rams = ram_style(ecp5_outreg)
         keep = self.configure(code, width, io)
         layout = self.layout
         self._intake = FrameIntake(self.beats)
@@ -61,7 +62,7 @@ class ProductDecoder(ProductCore):
         waiting = syndromes.latency + _HANDOVER_CLOCKS
         allowance = waiting + layout.tiles * max(engine.promised_clocks, _STEPS_ALLOWED * sum(layout.tile.array))
         spare_words = min(layout.band_words, allowance)
-        self._buffer = FrameBuffer.of_depth(layout.word, layout.band_words + spare_words, ecp5_outreg)
+        self._buffer = FrameBuffer.of_depth(layout.word, layout.band_words + spare_words, layout.rams)
         self.buffer_beats = ceil_div(self._buffer.depth * layout.word, self.beats.full_cells)
 
         streaming = layout.height * layout.row_clocks + syndromes.padding_clocks

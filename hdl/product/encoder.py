@@ -9,7 +9,6 @@ from ...models.algebra.polynomials import divide
 from ...models.families.product.code import ProductCode, ProductPage
 from ..lib.counters import raster_counter
 from ..lib.logic import any_of, at_least, delay, gated, register, wire
-from ..lib.ram import history
 from ..lib.xor import pipelined_product, xor_latency
 from ..page.payload import PagePayloadMap
 from ..stream.core import beat_stream
@@ -82,7 +81,7 @@ class ProductEncoder(ProductCore):
             ]
 
         remainders = Signal(code.check_bits * layout.word)
-        _, earlier = history(m, "remainders", remainders, valid, layout.row_words)
+        _, earlier = layout.rams.history(m, "remainders", remainders, valid, layout.row_words)
         planes = [earlier.word_select(power, layout.word) for power in range(code.check_bits)]
         feedback = wire(m, gated(word ^ planes[-1], ~is_check), "feedback")
         # Cell 0 counts only in the parity, which the generator without its factor x + 1 stands for.

@@ -129,7 +129,7 @@ class IterationEngine(Block):
     def _solve(self, m: Module, syndrome: Value, side: Value) -> Solution:
         """Rows and lines share a solver if they share a field."""
         tile = self._layout.tile
-        options = self.advance, self._layout.ecp5_outreg
+        options = self.advance, self._layout.rams
         if tile.line_code.field_bits == tile.row_code.field_bits:
             return Solver(m, tile.line_code, *options).solve(syndrome)
         m.submodules.lines = of_lines = Module()

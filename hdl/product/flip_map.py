@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import RasterCount, raster_counter
 from ..lib.logic import Block, delay, gated, one_hot_select, register, wire
-from ..lib.ram import READ_LATENCY, Write, ram, rom, updating
+from ..lib.ram import READ_LATENCY, Write, updating
 from .engine import cell_layout
 from .layout import WordLayout
 
@@ -75,7 +75,7 @@ class FlipMap(Block):
             read_at = Mux(is_taken[k], place.address, mark_at)
             depth = layout.height << (len(place.address) - len(place.digits[0]))
             moves = advance | ~is_taken[k]
-            m.d.comb += word.eq(ram(m, f"bank{k}_", write, read_at, moves, depth=depth, ecp5_outreg=layout.ecp5_outreg))
+            m.d.comb += word.eq(layout.rams.ram(m, f"bank{k}_", write, read_at, moves, depth=depth))
         m.d.comb += self.mask.eq(one_hot_select(zip(sources, words)))
         return m
 
@@ -90,7 +90,7 @@ class FlipMap(Block):
         if layout.word.bit_count() > 1:
             wait = READ_LATENCY
             splits = ((line // layout.word << lane_bits) | (line % layout.word) for line in range(layout.width))
-            split = rom(m, "split", splits, split_bits, cell.line, ecp5_outreg=layout.ecp5_outreg)
+            split = layout.rams.rom(m, "split", splits, split_bits, cell.line)
         row = delay(m, cell.row[: len(place.digits[0])], wait, "row")
         address = Cat(split[lane_bits:], marked.address_of(1), row)
         old, new, write = updating(m, "mark", delay(m, cell.valid, wait, "valid", reset=True), address, stored)

@@ -5,7 +5,7 @@ from amaranth.hdl import Cat, Module, Signal, Value
 from ...models.algebra.gf2 import BitMatrix
 from ...models.families.product.line_code import LineCode
 from ..lib.logic import delay, gated
-from ..lib.ram import history
+from ..lib.ram import INFERRED, RamStyle
 from ..lib.xor import pipelined_product, product, xor_latency
 
 
@@ -16,9 +16,9 @@ class Horner:
     """
 
     def __init__(
-        self, code: LineCode, bits: int, codewords: int = 1, first_bit: int = 0, ecp5_outreg: bool = False
+        self, code: LineCode, bits: int, codewords: int = 1, first_bit: int = 0, rams: RamStyle = INFERRED
     ) -> None:
-        self._ecp5_outreg = ecp5_outreg
+        self._rams = rams
         self._codewords = codewords
         self._first_bit = first_bit
         self._step = code.moved(bits)
@@ -34,6 +34,6 @@ class Horner:
         valid = delay(m, valid, self.latency - 1, f"{name}_valid", reset=True)
         goes_on = delay(m, ~is_first, self.latency - 1, f"{name}_goes_on")
         total = Signal(len(added), name=f"{name}_total")
-        latest, earlier = history(m, name, total, valid, self._codewords, ecp5_outreg=self._ecp5_outreg)
+        latest, earlier = self._rams.history(m, name, total, valid, self._codewords)
         m.d.comb += total.eq(added ^ gated(product(m, self._step, earlier, f"{name}_moved"), goes_on))
         return latest

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from ...models.families.product.code import ProductCode
 from ...models.stream import Beats
+from ..lib.ram import RamStyle
 
 
 @dataclass(frozen=True)
@@ -17,8 +18,7 @@ class WordLayout:
     tile: ProductCode
     beats: Beats
     max_word: int
-    # Whether the RAMs and the tables are ECP5 blocks with their output registers.
-    ecp5_outreg: bool = False
+    rams: RamStyle
 
     @property
     def height(self) -> int:

@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ...models.families.product.schedule import OPEN, SURE, TENTATIVE
 from ...models.types import Indices
 from ..lib.logic import Block, delay, gated, register, wire
-from ..lib.ram import READ_LATENCY, Write, ram, rom, updating
+from ..lib.ram import READ_LATENCY, RamStyle, Write, updating
 from .layout import WordLayout
 from .passes import MODE
 from .worklists import entry_layout
@@ -21,13 +21,13 @@ def flip_layout(layout: WordLayout) -> data.StructLayout:
 
 
 def rom_by_side(
-    m: Module, name: str, tables: list[Indices], width: int, address: Value, side: Value, ecp5_outreg: bool
+    m: Module, name: str, tables: list[Indices], width: int, address: Value, side: Value, rams: RamStyle
 ) -> Value:
     """A `rom` of the table of one side. A square tile's two are equal."""
     padded = [[*table.tolist(), *[0] * ((1 << len(address)) - len(table))] for table in tables]
     if padded[0] == padded[1]:
-        return rom(m, name, padded[0], width, address, ecp5_outreg=ecp5_outreg)
-    return rom(m, name, padded[0] + padded[1], width, Cat(address, side), ecp5_outreg=ecp5_outreg)
+        return rams.rom(m, name, padded[0], width, address)
+    return rams.rom(m, name, padded[0] + padded[1], width, Cat(address, side))
 
 
 class SyndromeRecords(Block):
@@ -71,7 +71,7 @@ class SyndromeRecords(Block):
             write = Write(*(Mux(is_own, own, crossing) for own, crossing in zip(visited, updated)))
             read_at = Mux(is_own, self.visit.position, self.flip.crossing)
             moves = self.advance | ~is_own
-            m.d.comb += word.eq(ram(m, f"side{side}", write, read_at, moves, ecp5_outreg=self._layout.ecp5_outreg))
+            m.d.comb += word.eq(self._layout.rams.ram(m, f"side{side}", write, read_at, moves))
         return m
 
     def _visit(self, m: Module, word: Value) -> Write:
@@ -83,7 +83,7 @@ class SyndromeRecords(Block):
         syndrome = Signal.like(self.syndrome, name="current", reset_less=True)
         write = Write(valid, Cat(position, mode.side), syndrome)
         read_at = Cat(self.visit.position, mode.side)
-        solved = ram(m, "solved", write, read_at, self.advance, ecp5_outreg=self._layout.ecp5_outreg)
+        solved = self._layout.rams.ram(m, "solved", write, read_at, self.advance)
 
         state = wire(m, Mux(mode.is_loading, OPEN, self.state), "state")
         kept = gated(word[:-1], word[-1] | ~mode.is_loading)
@@ -97,7 +97,7 @@ class SyndromeRecords(Block):
         tile = self._layout.tile
         flip = self.flip
         columns = [tile.row_code.columns, tile.line_code.columns]
-        column = rom_by_side(m, "columns", columns, len(word) - 1, flip.own, self.mode.side, self._layout.ecp5_outreg)
+        column = rom_by_side(m, "columns", columns, len(word) - 1, flip.own, self.mode.side, self._layout.rams)
         stored = gated(word, word[-1] | ~self.mode.is_first)
         old, new, write = updating(m, "update", flip.valid, flip.crossing, stored)
         m.d.comb += [new.eq(Cat(old[:-1] ^ column, 1)), self.was_touched.eq(old[-1])]

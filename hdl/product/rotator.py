@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import raster_counter
 from ..lib.logic import Block, at_least, delay, pipelined_rotate, register, rotate_latency, wire
-from ..lib.ram import READ_LATENCY, Write, ram
+from ..lib.ram import READ_LATENCY, Write
 from .layout import WordLayout
 
 # One row comes in while one goes out, and two more cover the latency between them.
@@ -54,7 +54,7 @@ class RowRotator(Block):
 
         def word_at(index: Value, name: str) -> Value:
             read_at = Cat(index, place.address_of(1), slot)
-            return ram(m, name, write, read_at, advance, read=stored[0], ecp5_outreg=layout.ecp5_outreg)
+            return layout.rams.ram(m, name, write, read_at, advance, read=stored[0])
 
         index, following, shift = self._start(m, reads, place.ends)
         out = Module()

@@ -9,7 +9,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 from ...models.families.product.line_code import LineCode
 from ...models.types import Indices
 from ..lib.logic import delay, gated, register, wire
-from ..lib.ram import READ_LATENCY, rom
+from ..lib.ram import INFERRED, READ_LATENCY, RamStyle
 
 # A table may lie far from the multipliers, so its entry gets a clock to travel.
 _LOOKING = READ_LATENCY + 1
@@ -28,9 +28,9 @@ class Solution(NamedTuple):
 class Solver:
     """Builds into `m`, whose enable is `advance`. The formulas are those of `SolverTables`."""
 
-    def __init__(self, m: Module, code: LineCode, advance: Any = 1, ecp5_outreg: bool = False) -> None:
+    def __init__(self, m: Module, code: LineCode, advance: Any = 1, rams: RamStyle = INFERRED) -> None:
         self._advance = advance
-        self._ecp5_outreg = ecp5_outreg
+        self._rams = rams
         self._m = m
         self._code = code
 
@@ -47,7 +47,7 @@ class Solver:
     def _look_up(self, name: str, element: Value, *tables: Indices) -> list[Value]:
         bits = self._code.field_bits
         contents = np.sum([table << (k * bits) for k, table in enumerate(tables)], axis=0)
-        entry = rom(self._m, name, contents, len(tables) * bits, element, self._advance, ecp5_outreg=self._ecp5_outreg)
+        entry = self._rams.rom(self._m, name, contents, len(tables) * bits, element, self._advance)
         entry = register(self._m, entry, f"{name}_fetched")
         return [entry.word_select(k, bits) for k in range(len(tables))]
 

@@ -7,7 +7,7 @@ from ...models.families.product.schedule import LINES, ROWS
 from ..lib.counters import raster_counter
 from ..lib.logic import Block, at_least, delay, gated, register, wire
 from ..lib.pipeline import fitted
-from ..lib.ram import Write, ram
+from ..lib.ram import Write
 from .horner import Horner
 from .layout import WordLayout
 from .transposer import Transposer
@@ -29,10 +29,10 @@ class BandSyndromes(Block):
         self._block = 1 << (layout.word - 1).bit_length()
         self._padding_rows = -layout.height % self._block
         self.padding_clocks = self._padding_rows * layout.row_words
-        self._transposer = Transposer(self._block, layout.row_words, layout.ecp5_outreg)
+        self._transposer = Transposer(self._block, layout.row_words, layout.rams)
         self._rows = Horner(layout.tile.row_code, layout.word)
         lines = self._block * layout.row_words
-        self._lines = Horner(layout.tile.line_code, self._block, lines, self._padding_rows, layout.ecp5_outreg)
+        self._lines = Horner(layout.tile.line_code, self._block, lines, self._padding_rows, layout.rams)
         self.latency = 1 + self._transposer.latency + self._lines.latency + 1
         super().__init__(
             {
@@ -53,9 +53,7 @@ class BandSyndromes(Block):
         line_write, band_ends = self._sum_lines(m)
         for side, name, write in (LINES, "line_store", line_write), (ROWS, "row_store", self._sum_rows(m)):
             at = Cat(self.position, offered.address)
-            m.d.comb += self.syndromes[side].eq(
-                ram(m, name, write, at, self.advance, ecp5_outreg=self._layout.ecp5_outreg)
-            )
+            m.d.comb += self.syndromes[side].eq(self._layout.rams.ram(m, name, write, at, self.advance))
         # A thermometer of the bands that wait.
         waiting = Signal(2)
         with m.If(band_ends ^ (self.done & offered.ends[1])):

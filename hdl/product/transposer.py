@@ -5,7 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import raster_counter
 from ..lib.logic import Block, delay, register
-from ..lib.ram import READ_LATENCY, UPDATE_LATENCY, Write, ram
+from ..lib.ram import READ_LATENCY, UPDATE_LATENCY, RamStyle, Write
 
 
 class Transposer(Block):
@@ -17,8 +17,8 @@ class Transposer(Block):
     block's last word, whether or not another block follows.
     """
 
-    def __init__(self, size: int, row_words: int, ecp5_outreg: bool = False) -> None:
-        self._ecp5_outreg = ecp5_outreg
+    def __init__(self, size: int, row_words: int, rams: RamStyle) -> None:
+        self._rams = rams
         self._stages = (size - 1).bit_length()
         self._row_words = row_words
         self.latency = (size - 1) * row_words + self._stages * (READ_LATENCY + 1)
@@ -30,14 +30,12 @@ class Transposer(Block):
         word = self.word
         for stage in range(self._stages):
             m.submodules[f"stage{stage}"] = inner = Module()
-            valid, word = _exchange(inner, valid, word, 1 << stage, self._row_words << stage, self._ecp5_outreg)
+            valid, word = _exchange(inner, valid, word, 1 << stage, self._row_words << stage, self._rams)
         m.d.comb += [self.line_valid.eq(valid), self.line.eq(word)]
         return m
 
 
-def _exchange(
-    m: Module, valid: Value, word: Value, distance: int, length: int, ecp5_outreg: bool
-) -> tuple[Value, Value]:
+def _exchange(m: Module, valid: Value, word: Value, distance: int, length: int, rams: RamStyle) -> tuple[Value, Value]:
     """Of two groups of `length` words, the first's high bits change places with the second's low bits.
 
     A bit is high if its number has the bit `distance`. The first group waits in a RAM, and as the second comes, the
@@ -59,7 +57,7 @@ def _exchange(
     kept = Signal(len(word))
     write = Write(delay(m, valid, wait, "writes", reset=True), delay(m, place.address_of(1), wait, "write_at"), kept)
     if wait:
-        old = ram(m, "group", write, read.address, depth=length, ecp5_outreg=ecp5_outreg)
+        old = rams.ram(m, "group", write, read.address, depth=length)
     else:
         old = _registers(m, write, read.address, length)
     bits = range(len(word))

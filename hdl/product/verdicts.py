@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...models.families.product.schedule import OPEN, REFUSED, SURE, TENTATIVE, max_stall
 from ..lib.logic import Block, at_least, delay, register, wire
-from ..lib.ram import READ_LATENCY, UPDATE_LATENCY, Write, ram
+from ..lib.ram import READ_LATENCY, UPDATE_LATENCY, Write
 from .layout import WordLayout
 from .passes import MODE
 from .records import STATE_BITS, flip_layout, rom_by_side
@@ -56,14 +56,14 @@ class Verdicts(Block):
         m = Module()
         mode = self.mode
         t = self._t
-        ecp5_outreg = self._layout.ecp5_outreg
+        rams = self._layout.rams
         visit, valid, has_root, left = self._serialise(m)
         m.d.comb += self.ended.eq(delay(m, self.end & self.advance, self.latency, "ended", reset=True))
 
         codes = self._layout.tile.line_code, self._layout.tile.row_code
         bits = self._layout.position_bits
         positions = [np.where(code.positions < 0, 1 << bits, code.positions) for code in codes]
-        located = rom_by_side(m, "positions", positions, bits + 1, visit.roots[0], mode.side, ecp5_outreg)
+        located = rom_by_side(m, "positions", positions, bits + 1, visit.roots[0], mode.side, rams)
         crossing = wire(m, Mux(mode.is_crossing, self.crossing, located[:-1]), "crossing")
 
         own = delay(m, visit.position, _LOOKING + 1, "own")
@@ -71,8 +71,8 @@ class Verdicts(Block):
         verdict = Signal(STATE_BITS, reset_less=True)
         write = Write(is_judged, Cat(own, mode.side), verdict)
         read_at = Cat(self.position, mode.side)
-        m.d.comb += self.state.eq(ram(m, "own_states", write, read_at, self.advance, ecp5_outreg=ecp5_outreg))
-        stored = ram(m, "crossing_states", write, Cat(crossing, ~mode.side), ecp5_outreg=ecp5_outreg)
+        m.d.comb += self.state.eq(rams.ram(m, "own_states", write, read_at, self.advance))
+        stored = rams.ram(m, "crossing_states", write, Cat(crossing, ~mode.side))
         crossing_state = wire(m, Mux(mode.is_first, OPEN, stored), "crossing_state")
 
         has_root = delay(m, has_root, _LOOKING, "has_root", reset=True)

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...models.families.product.schedule import max_stall
 from ..lib.logic import Block, at_least, delay, wire
-from ..lib.ram import READ_LATENCY, Write, ram
+from ..lib.ram import READ_LATENCY, Write
 from .layout import WordLayout
 from .passes import MODE
 
@@ -59,7 +59,7 @@ class Worklists(Block):
             write = Write(entry[0], length[:bits], entry[1:])
             read_at = Mux(is_own, index, self.crossing_index)
             moves = self.advance | ~is_own
-            entries.append(ram(m, f"list{side}", write, read_at, moves, ecp5_outreg=self._layout.ecp5_outreg))
+            entries.append(self._layout.rams.ram(m, f"list{side}", write, read_at, moves))
             with m.If(self.begin & is_own):
                 m.d.sync += length.eq(0)
             with m.Elif(write.enable):

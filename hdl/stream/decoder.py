@@ -9,6 +9,7 @@ from ...models.stream import Beats
 from ..lib.buffer import FrameBuffer, SpreadBuffer
 from ..lib.counters import RasterCount, raster_counter
 from ..lib.logic import delay, gated, register
+from ..lib.ram import ram_style
 from .core import CodewordCore, beat_stream
 from .diagnosis import Diagnosis
 from .enables import data_enable, output_cells
@@ -55,7 +56,7 @@ class Decoder(CodewordCore):
         self.notes = diagnosis.description
         # When the engines hold the input back, no more frames can be under way than they and the two ends hold.
         under_way = (diagnosis.engines + 2) * len(beats) + self.correction_latency
-        self.buffer = buffer_kind(width, read_at if self.line_rate else min(read_at, under_way), ecp5_outreg)
+        self.buffer = buffer_kind(width, read_at if self.line_rate else min(read_at, under_way), ram_style(ecp5_outreg))
         self.buffer_beats = self.buffer.depth
         super().__init__({"i": In(beat_stream(width)), "o": Out(beat_stream(width, keep=keep, flags=True))})
 

@@ -24,6 +24,8 @@ class Core(Block):
 
     code: BlockCode
     is_clocked = True
+    # A core that counts upsets leaves this undriven. `--harden` sets it for one clock for each upset that it repairs.
+    masked_upset: Signal | None = None
 
     @property
     def verilog_ports(self) -> list[Port]:

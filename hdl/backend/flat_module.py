@@ -25,6 +25,10 @@ class Variable:
     depth: int = 1
     initial: Sequence[int] = ()
     attributes: Mapping[str, Any] = field(default_factory=dict)
+    # See `CARRIES_CODE`.
+    carries_code: bool = False
+    # It is one of several equal registers or wires, which synthesis must not merge.
+    is_copy: bool = False
 
     @property
     def whole(self) -> BitRange:

@@ -7,7 +7,7 @@ from typing import Any
 
 from amaranth.hdl import ClockDomain, Fragment, Module, _ir, _nir
 
-from .attributes import UNINITIALISED
+from .attributes import CARRIES_CODE, UNINITIALISED
 from .expressions import FALSE, TRUE, BitRange, Constant, Expression, Operation, bitwise, inverted
 from .flat_module import (
     CLOCK,
@@ -68,6 +68,13 @@ def _guarded(condition: Expression, then: list[Statement], otherwise: list[State
     if not then:
         return [Branch(inverted(condition), otherwise)] if otherwise else []
     return [Branch(condition, then, otherwise)]
+
+
+def _take_attributes(variable: Variable, cell: Any) -> None:
+    """Those that speak to the writers are not written."""
+    own = (UNINITIALISED, CARRIES_CODE)
+    variable.attributes = {key: value for key, value in cell.attributes.items() if key not in own}
+    variable.carries_code = CARRIES_CODE in cell.attributes
 
 
 class _Lowering:
@@ -149,11 +156,9 @@ class _Lowering:
             is_blank = UNINITIALISED in memory.attributes or (writers and self._style.no_initial_values)
             if is_blank and any(memory.init):
                 raise NotImplementedError("a RAM with contents needs initial values")
-            attributes = {key: value for key, value in memory.attributes.items() if key != UNINITIALISED}
             initial = () if is_blank else memory.init
-            self.variables[name] = Variable(
-                name, "ram" if writers else "rom", memory.width, memory.depth, initial, attributes
-            )
+            self.variables[name] = Variable(name, "ram" if writers else "rom", memory.width, memory.depth, initial)
+            _take_attributes(self.variables[name], memory)
             if writers:
                 writes = [
                     statement for port in writers for statement in self._writes(port, name, self._values.address(port))
@@ -195,7 +200,7 @@ class _Lowering:
         if cell.clk_edge != "pos" or self._values.value([cell.clk]) != BitRange(1, CLOCK):
             raise NotImplementedError("the writers know one clock, and its rising edge")
         variable.kind = "register"
-        variable.attributes = cell.attributes
+        _take_attributes(variable, cell)
         variable.initial = () if self._style.no_initial_values else (cell.init,)
         is_reset = cell.arst != ZERO or self._style.no_initial_values
         statements = self._next_value(variable.name, cell.data, own)
@@ -226,6 +231,7 @@ class _Lowering:
     def _read_port(self, variable: Variable, cell: Any) -> Clocked:
         values = self._values
         variable.kind = "register"
+        variable.carries_code = CARRIES_CODE in self._cells[cell.memory].attributes
         statements: list[Statement] = [Update(variable.name, 0, values.word(cell))]
         for port in (self._cells[index] for index in cell.transparent_for):
             is_same = Operation(1, "==", (values.address(cell), values.address(port))) if cell.addr else TRUE

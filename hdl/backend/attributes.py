@@ -7,3 +7,8 @@ CUT = "clusterecc_cut"
 # `--harden` leaves a memory (with its read register) or a register with this attribute alone. Every bit of it must be a
 # cell of a codeword that is still to be decoded, so that an upset there is no worse than one in the memory's cells.
 CARRIES_CODE = "clusterecc_carries_code"
+
+# What keeps copies apart in vendors' tools. Vivado documents `dont_touch`, Quartus `preserve` and `dont_merge`, and
+# Synplify `syn_preserve`. The last two tools know `syn_keep`.
+KEPT_REGISTER = {"dont_touch": "true", "preserve": True, "dont_merge": True, "syn_preserve": True}
+KEPT_WIRE = {"dont_touch": "true", "syn_keep": True}

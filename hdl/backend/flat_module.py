@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
+from .attributes import KEPT_REGISTER, KEPT_WIRE
 from .expressions import BitRange, Constant, Expression, IndexedPart, MemoryWord, leaves
 from .style import HdlStyle
 
@@ -27,8 +28,6 @@ class Variable:
     attributes: Mapping[str, Any] = field(default_factory=dict)
     # See `CARRIES_CODE`.
     carries_code: bool = False
-    # It is one of several equal registers or wires, which synthesis must not merge.
-    is_copy: bool = False
 
     @property
     def whole(self) -> BitRange:
@@ -61,6 +60,8 @@ class Assignment:
     value: Expression
     # Whether synthesis should end a LUT here.
     is_cut: bool = False
+    # Whether it is one of several equal wires, which synthesis must take for different ones.
+    is_copy: bool = False
 
 
 @dataclass
@@ -71,6 +72,8 @@ class Clocked:
     statements: list[Statement]
     reset: Constant | None = None
     is_memory_port: bool = False
+    # Whether it is one of several equal registers, which synthesis must not merge.
+    is_copy: bool = False
 
 
 @dataclass
@@ -103,11 +106,20 @@ class FlatModule:
         return (item for items in self.sections.values() for item in items)
 
 
-def _expressions(statements: Iterable[Statement]) -> Iterator[Expression]:
+def kept_copies(module: FlatModule) -> dict[str, Mapping[str, Any]]:
+    """The attributes of each variable that is a copy."""
+    return {
+        item.name: KEPT_REGISTER if isinstance(item, Clocked) else KEPT_WIRE
+        for item in module.items
+        if isinstance(item, Clocked | Assignment) and item.is_copy
+    }
+
+
+def expressions_of(statements: Iterable[Statement]) -> Iterator[Expression]:
     for statement in statements:
         if isinstance(statement, Branch):
             yield statement.condition
-            yield from _expressions(statement.then + statement.otherwise)
+            yield from expressions_of(statement.then + statement.otherwise)
         else:
             yield from filter(None, (statement.address, statement.value))
 
@@ -116,7 +128,7 @@ def mentions(item: Item) -> Iterator[BitRange | IndexedPart | MemoryWord]:
     """All that an item reads."""
     expressions: Iterable[Expression]
     if isinstance(item, Clocked):
-        expressions = _expressions(item.statements)
+        expressions = expressions_of(item.statements)
     else:
         expressions = [item.value] if isinstance(item, Assignment) else item.inputs.values()
     return (leaf for expression in expressions for leaf in leaves(expression))
@@ -152,7 +164,9 @@ def blocks(items: Iterable[Item]) -> Iterator[Assignment | Instantiation | list[
     """Registers that follow each other and are reset alike share a clocked block."""
 
     def kind(item: Item) -> object:
-        return item.reset is None if isinstance(item, Clocked) and not item.is_memory_port else (id(item),)
+        if isinstance(item, Clocked) and not item.is_memory_port:
+            return item.reset is None, item.is_copy
+        return (id(item),)
 
     for _, group in groupby(items, kind):
         members = list(group)

@@ -41,6 +41,7 @@ VHDL_WORDS = frozenset(
     transport type unaffected units until use variable vmode vprop vunit wait when while with xnor xor
     address choose ieee index is_x natural positive resize rising_edge rtl shift_left shift_right std std_logic
     std_logic_vector to_integer unused_bits work
+    boolean dont_merge dont_touch preserve string syn_keep syn_preserve true
     """.split()  # noqa: SIM905
 )
 

@@ -31,6 +31,7 @@ from .flat_module import (
     Variable,
     blocks,
     indented,
+    kept_copies,
     mentions,
     wrapped,
 )
@@ -45,6 +46,13 @@ _CUT_MODULE = f"""
 (* keep_hierarchy *)
 `endif
 module {{name}}_cut (input wire i, output wire o);
+    assign o = i;
+endmodule
+"""
+APART_MODULE = """
+// A plain wire. Yosys cannot see through it, and so does not merge the copies of a RAM.
+(* keep_hierarchy *)
+module {name}_apart (input wire i, output wire o);
     assign o = i;
 endmodule
 """
@@ -72,6 +80,8 @@ def verilog_text(
     others = ""
     if any(isinstance(item, Assignment) and item.is_cut for item in module.items):
         others += _CUT_MODULE.format(name=module.name)
+    if any(isinstance(item, Assignment) and item.is_copy for item in module.items):
+        others += APART_MODULE.format(name=module.name)
     for kind, stand_in in stand_ins.items():
         others += f"\n`ifndef SYNTHESIS\n{(models or {})[kind](stand_in)}`endif\n"
     has_initial_values = not module.style.no_initial_values and any(v.initial for v in module.variables.values())
@@ -92,6 +102,11 @@ def probe_wires(module: FlatModule) -> dict[str, str]:
     printer = _VerilogPrinter(module, {})
     wires = (item for item in module.sections.get(PROBES, ()) if isinstance(item, Assignment))
     return {wire.name: "\n".join(printer.block(wire)) for wire in wires}
+
+
+def passed_through(module: str, label: str, wire: str, width: int, value: str) -> str:
+    """An instance of a one-bit `module` for each bit of `value`."""
+    return f"{module} {label} {_range(width)}(.o({wire}), .i({value}));"
 
 
 def _range(width: int) -> str:
@@ -131,6 +146,7 @@ class _VerilogPrinter:
         self._variables = module.variables
         self._stand_ins = stand_ins
         self._declared = {port.name for port in module.ports}
+        self._kept = kept_copies(module)
 
     def lines(self) -> Iterator[str]:
         module = self._module
@@ -141,7 +157,7 @@ class _VerilogPrinter:
             for block in blocks(items):
                 members = block if isinstance(block, list) else [block]
                 names = [leaf.name for item in members for leaf in mentions(item)]
-                if not isinstance(block, Assignment) or block.is_cut:
+                if not isinstance(block, Assignment) or block.is_cut or block.is_copy:
                     names += [item.name for item in members]
                 for name in names:
                     yield from indented(self._declaration(self._variables[name]))
@@ -171,7 +187,8 @@ class _VerilogPrinter:
         if variable.name in self._declared:
             return []
         self._declared.add(variable.name)
-        head = f"{_attributes(variable.attributes)}{'wire' if variable.kind == 'wire' else 'reg'}"
+        attributes = {**variable.attributes, **self._kept.get(variable.name, {})}
+        head = f"{_attributes(attributes)}{'wire' if variable.kind == 'wire' else 'reg'}"
         if variable.kind in ("wire", "register"):
             start = "".join(f" = {_literal(value, variable.width)}" for value in variable.initial)
             return [f"{head} {_range(variable.width)}{variable.name}{start};"]
@@ -210,8 +227,10 @@ class _VerilogPrinter:
         if isinstance(block, Instantiation):
             return self._instance(block)
         value = self._text(block.value)
-        if block.is_cut:
-            return [f"{self._module.name}_cut {block.name}__cut (.o({block.name}), .i({value}));"]
+        if block.is_cut or block.is_copy:
+            kind = "apart" if block.is_copy else "cut"
+            label = f"{block.name}__{kind}"
+            return [passed_through(f"{self._module.name}_{kind}", label, block.name, block.value.width, value)]
         if block.name in self._declared:
             return [f"assign {block.name} = {value};"]
         self._declared.add(block.name)
@@ -226,7 +245,9 @@ class _VerilogPrinter:
             statements = [Branch(Inversion(1, level) if style.is_active_low else level, [*resets], statements)]
             events += f" or {'neg' if style.is_active_low else 'pos'}edge {style.reset_port}" * style.is_async
         lines = self._statements(statements)
-        return _under(f"always @({events})", lines, len(lines) == 1) if lines else []
+        # Yosys merges equal flip-flops unless their block has this attribute.
+        keep = "(* keep *) " * registers[0].is_copy
+        return _under(f"{keep}always @({events})", lines, len(lines) == 1) if lines else []
 
     def _statements(self, statements: Sequence[Statement]) -> list[str]:
         lines = []

@@ -1,6 +1,7 @@
 """Prints a `FlatModule` as VHDL-2008. Ports are `std_logic` and `std_logic_vector`, and vectors inside `unsigned`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from .expressions import (
     BITWISE,
@@ -29,6 +30,7 @@ from .flat_module import (
     Variable,
     blocks,
     indented,
+    kept_copies,
     wrapped,
 )
 
@@ -66,6 +68,16 @@ def _select(name: str, whole: int, low: int, width: int) -> str:
     return name if width == whole else f"{name}({low})" if width == 1 else f"{name}({low + width - 1} downto {low})"
 
 
+def _attributes(by_signal: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+    """Their values are strings, or true."""
+    values = {key: value for attributes in by_signal.values() for key, value in attributes.items()}
+    for key, value in values.items():
+        kind, literal = ("string", f'"{value}"') if isinstance(value, str) else ("boolean", "true")
+        signals = ", ".join(signal for signal, attributes in by_signal.items() if key in attributes)
+        yield f"attribute {key} : {kind};"
+        yield f"attribute {key} of {signals} : signal is {literal};"
+
+
 class _VhdlPrinter:
     def __init__(self, module: FlatModule) -> None:
         self._module = module
@@ -82,6 +94,7 @@ class _VhdlPrinter:
             declarations += [line for item in items for line in self._declaration(self._variables[item.name])]
         roms = (variable for variable in self._variables.values() if variable.kind == "rom")
         declarations += [line for rom in roms for line in self._declaration(rom)]
+        declarations += _attributes(kept_copies(module))
         ports = [f"{port.name} : {port.kind[:-3]} {_type(port.width, 'std_logic_vector')};" for port in module.ports]
         yield from ["library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;", ""]
         yield from [f"entity {module.name} is", "    port ("]

@@ -74,13 +74,14 @@ def _prove(proof: Proof, prop: Property, work: Path) -> Result:
     if fault := prop.premise():
         return Result(proof.subject, prop.claim, False, fault)
     files = [f"{module}.v" for module in proof.modules] + ([] if proof.is_included else [proof.file])
+    replacing = "".join(f"cd {proof.top}; connect -set {old} {new}; cd; " for old, new in prop.replaced.items())
     # A memory's read data is left free, which can only make a proof harder.
     script = (
         f"read_verilog -formal -noautowire -D{SWITCH} -D{NO_CUTS} -D{prop.macro} {' '.join(files)}; "
-        f"hierarchy -top {proof.top}; "
+        f"hierarchy -top {proof.top}; setattr -mod -unset keep_hierarchy; "
         "delete t:$meminit* t:$memwr* t:$memrd* t:*_dp16kd; proc; flatten; delete t:$scopeinfo; "
         # An asynchronous reset is taken to come with a clock edge.
-        "techmap -map +/adff2dff.v; proc; "
+        f"techmap -map +/adff2dff.v; proc; {replacing}"
         "select -assert-min 1 t:$check; chformal -lower; delete -output o:*; opt_clean; "
     )
     try:

@@ -36,9 +36,9 @@ def expect(signal: Any, wanted: int, clock: int, context: str = "") -> None:
 class Reset:
     """A module's reset port, of either polarity."""
 
-    def __init__(self, dut: Any) -> None:
-        self.is_active_high = not hasattr(dut, "rst_n")
-        self.port = dut.rst if self.is_active_high else dut.rst_n
+    def __init__(self, dut: Any, prefix: str = "") -> None:
+        self.is_active_high = not hasattr(dut, f"{prefix}rst_n")
+        self.port = getattr(dut, f"{prefix}rst" if self.is_active_high else f"{prefix}rst_n")
 
     def drive(self, is_asserted: bool) -> None:
         self.port.value = int(is_asserted == self.is_active_high)

@@ -1,7 +1,7 @@
 """The formal assertions that ship with generated cores. `clusterecc prove` checks them."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from ....models.algebra.gf2 import BitMatrix
 from ...backend.style import HdlStyle
@@ -24,6 +24,8 @@ class Property:
     inductive: bool = False
     # What the assertions take for granted. It is checked in Python, and gives the fault if there is one.
     premise: Callable[[], str | None] = lambda: None
+    # Signals of the module, each with the wire of `body` that drives it in place of its own logic.
+    replaced: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def macro(self) -> str:

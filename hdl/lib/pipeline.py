@@ -17,6 +17,10 @@ class Timed(NamedTuple):
     value: Value
     time: int | None = None
 
+    def later(self, result: Value, clocks: int) -> Timed:
+        """The result of a block, such as a RAM, that takes this value and so many clocks."""
+        return Timed(result, (self.time or 0) + clocks)
+
 
 class _Summand(NamedTuple):
     timed: Timed
@@ -27,22 +31,28 @@ class _Summand(NamedTuple):
 class Pipeline:
     def __init__(self, m: Module) -> None:
         self.m = m
-        self._later: dict[int, tuple[Value, Value]] = {}
+        self._later: dict[tuple[int, bool], tuple[Value, Value]] = {}
 
-    def at(self, timed: Timed, time: int) -> Value:
-        """The value, delayed to a time."""
+    def at(self, timed: Timed, time: int, *, reset: bool = False) -> Value:
+        """The value, delayed to a time. Only flags that start an action need `reset`."""
         value = timed.value
         for _ in range(0 if timed.time is None or isinstance(value, Const) else time - timed.time):
-            if id(value) not in self._later:
+            key = id(value), reset
+            if key not in self._later:
                 name = getattr(value, "name", "value").removesuffix("_late")
-                self._later[id(value)] = value, register(self.m, value, f"{name}_late")
-            value = self._later[id(value)][1]
+                self._later[key] = value, register(self.m, value, f"{name}_late", reset=reset)
+            value = self._later[key][1]
         return value
 
     def wired(self, function: Callable[..., Any], *inputs: Timed) -> Timed:
         """A function of the inputs, as soon as the last has come."""
         time = max((timed.time or 0 for timed in inputs), default=0)
         return Timed(Value.cast(function(*(self.at(timed, time) for timed in inputs))), time)
+
+    def named(self, name: str, function: Callable[..., Any], *inputs: Timed) -> Timed:
+        """The same, on a wire of its own."""
+        value, time = self.wired(function, *inputs)
+        return Timed(wire(self.m, value, name), time)
 
     def stage(self, name: str, function: Callable[..., Any], *inputs: Timed) -> Timed:
         """The same, with a register after it."""

@@ -9,7 +9,7 @@ from ..lib.logic import Block, delay, register
 from .layout import WordLayout
 from .passes import PassControl
 from .records import SyndromeRecords
-from .solver import LATENCIES, Solution, Solver
+from .solver import Solution, Solver, solver_latency
 from .verdicts import Verdicts
 from .worklists import Worklists
 
@@ -33,7 +33,7 @@ class IterationEngine(Block):
         self._worklists = Worklists(layout)
         self._records = SyndromeRecords(layout)
         self._verdicts = Verdicts(layout)
-        self._solving = LATENCIES[layout.tile.t]
+        self._solving = solver_latency(layout.tile.t)
         parts = self._control, self._worklists, self._records, self._verdicts
         self._pass_clocks = self._solving + sum(part.latency for part in parts)
         self.wiping_clocks = 2 * self._pass_clocks + sum(layout.tile.array)

@@ -7,7 +7,7 @@ from amaranth.sim import Simulator
 from hardware import assert_cosimulates
 
 from clusterecc.hdl import Decoder, ProductDecoder, ProductEncoder, WordDecoder
-from clusterecc.hdl.product.solver import LATENCIES, Solver
+from clusterecc.hdl.product.solver import Solver, solver_latency
 from clusterecc.models import InputError, design
 from clusterecc.models.families.product.kernels import solve, stacked_tables
 from clusterecc.models.families.product.line_code import LineCode
@@ -26,7 +26,7 @@ def test_the_solver_agrees_with_the_model(length, t):
     answers = []
 
     async def bench(sim):
-        for syndrome in syndromes + [0] * LATENCIES[t]:
+        for syndrome in syndromes + [0] * solver_latency(t):
             sim.set(given, syndrome)
             roots = sorted(map(sim.get, solution.roots[: sim.get(solution.count)]))
             answers.append(roots if sim.get(solution.is_solved) else None)
@@ -39,7 +39,7 @@ def test_the_solver_agrees_with_the_model(length, t):
     tables = stacked_tables((code, code))[0]
     roots = np.zeros(3, np.int32)
     counts = (solve(tables, t, code.field_bits, syndrome, roots) for syndrome in syndromes)
-    assert answers[LATENCIES[t] :] == [sorted(roots[:count].tolist()) if count >= 0 else None for count in counts]
+    assert answers[solver_latency(t) :] == [sorted(roots[:count].tolist()) if count >= 0 else None for count in counts]
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
 from ...models import limits
-from ..backend.attributes import UNINITIALISED
+from ..backend.attributes import CARRIES_CODE, UNINITIALISED
 from .ecp5_ram import BLOCK_WIDTHS, MAX_DEPTH, registered_ram
 from .ecp5_ram import Write as Write
 from .logic import held, register
@@ -23,9 +23,12 @@ _SHALLOW = 32
 BLANK_RAM = {UNINITIALISED: 1, "no_rw_check": 1}
 
 
-def inferred_ram(m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any) -> Value:
-    """One array. The word at `read_at` comes a clock of `enable` later."""
-    m.submodules[name] = ram = Memory(shape=len(write.data), depth=depth, init=[], attrs=BLANK_RAM)
+def inferred_ram(
+    m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any, *, carries_code: bool = False
+) -> Value:
+    """One array. The word at `read_at` comes a clock of `enable` later. Hardening leaves it alone if it `carries_code`."""
+    attrs = BLANK_RAM | ({CARRIES_CODE: 1} if carries_code else {})
+    m.submodules[name] = ram = Memory(shape=len(write.data), depth=depth, init=[], attrs=attrs)
     writer = ram.write_port()
     reader = ram.read_port()
     m.d.comb += [writer.addr.eq(write.address), writer.data.eq(write.data), writer.en.eq(write.enable)]
@@ -85,8 +88,9 @@ class RamStyle:
         return self.ram(m, name, write, read_at, advance, depth=depth)
 
     def array(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
-        """A `buffer` that is not cut into lanes, so that a bench can strike its cells."""
-        return held(m, inferred_ram(m, name, max(2, depth), write, read_at, advance), advance, "row")
+        """A `buffer` that is not cut into lanes, so that a bench can strike its cells. They carry the code."""
+        unregistered = inferred_ram(m, name, max(2, depth), write, read_at, advance, carries_code=True)
+        return held(m, unregistered, advance, "row")
 
     def rom(self, m: Module, name: str, contents: Iterable[int], width: int, address: Value, advance: Any = 1) -> Value:
         m.submodules[name] = memory = Memory(shape=width, depth=1 << len(address), init=map(int, contents))

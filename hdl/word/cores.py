@@ -42,6 +42,7 @@ _MEANINGS = {
     "data_o": "the data cells of `codeword_o`",
     "codeword_o": "the codeword; the decoder's is corrected, or unchanged if it is uncorrectable",
     "syndrome_o": "the matrix of `clusterecc matrix` times the error; 0 for a clean word",
+    "error_o": "the cells that were corrected",
     "corrected_o": "an error was removed",
     "uncorrectable_o": "the word is faulty, and no error of the model explains it",
 }
@@ -167,12 +168,14 @@ class WordDecoder(WordCore):
         syndrome_o (out): `code.matrix()` times the error.
         corrected_o (out): an error of the model was removed.
         uncorrectable_o (out): the syndrome is that of no such error, and the cells pass unchanged.
+        error_o (out): with `shows_error`, the cells that were corrected.
     """
 
     role = "decoder"
 
-    def __init__(self, code: Code, pipeline: int = 0) -> None:
+    def __init__(self, code: Code, pipeline: int = 0, *, shows_error: bool = False) -> None:
         require_word_code(code)
+        self._shows_error = shows_error
         self.finder = error_finder(parity_checks(code), code.errors)
         ports = {
             "codeword_i": In(code.errors.cells),
@@ -182,7 +185,7 @@ class WordDecoder(WordCore):
             "corrected_o": Out(1),
             "uncorrectable_o": Out(1),
         }
-        super().__init__(code, pipeline, ports)
+        super().__init__(code, pipeline, ports | ({"error_o": Out(code.errors.cells)} if shows_error else {}))
 
     def golden(self, words: Bits) -> dict[str, list[int]]:
         code = self.code
@@ -208,7 +211,12 @@ class WordDecoder(WordCore):
         syndrome = delay(m, word_syndrome(m, code, cells), sums, "held_syndrome")
         found = self.finder.build(m, syndrome, after_forms=forms, after_matches=matches)
         cells = delay(m, cells, sums + forms + matches, "received_cells")
-        cells = delay(m, wire(m, cells ^ found.error, "corrected_cells"), outputs, "output_cells")
+        if self._shows_error:
+            # The correction follows the last register, where it shares its LUTs with whatever reads it.
+            m.d.comb += self.error_o.eq(delay(m, found.error, outputs, "wrong_cells"))
+            cells = delay(m, cells, outputs, "output_cells") ^ self.error_o
+        else:
+            cells = delay(m, wire(m, cells ^ found.error, "corrected_cells"), outputs, "output_cells")
         syndrome = delay(m, syndrome, forms + matches + outputs, "output_syndrome")
         flags = delay(m, found.status, outputs, "output_flags")
         m.d.comb += [

@@ -7,6 +7,7 @@ from amaranth.hdl import Module, Signal, Value
 from amaranth.lib import wiring
 
 from ..models.code.block_code import BlockCode
+from .backend.lowering import ONE_CLOCK
 from .lib.logic import Block
 
 
@@ -26,6 +27,8 @@ class Core(Block):
     is_clocked = True
     # A core that counts upsets leaves this undriven. `--harden` sets it for one clock for each upset that it repairs.
     masked_upset: Signal | None = None
+    # Each clock domain, with the prefix of its clock and reset ports.
+    clock_domains: Mapping[str, str] = ONE_CLOCK
 
     @property
     def verilog_ports(self) -> list[Port]:

@@ -1,4 +1,4 @@
-"""Writes an Amaranth design as one flat module, in Verilog-2005 or VHDL-2008.
+"""Writes an Amaranth design as one flat module, in Verilog-2005 or VHDL.
 
 Amaranth's own back end goes through Yosys, whose output has numbered wires, mismatched widths that Verilator warns
 of, and `always @*` blocks that leave X under SystemVerilog rules. These writers read the same netlist and use only

@@ -64,6 +64,25 @@ class Assignment:
     is_copy: bool = False
 
 
+@dataclass(frozen=True)
+class Domain:
+    """A clock and a reset, by the prefixes of their ports. These differ only in a reset synchroniser."""
+
+    clock_prefix: str = ""
+    reset_prefix: str = ""
+
+    @property
+    def clock(self) -> str:
+        return self.clock_prefix + CLOCK
+
+    def reset(self, style: HdlStyle) -> str:
+        return self.reset_prefix + style.reset_port
+
+    def is_async(self, style: HdlStyle) -> bool:
+        """Another clock's reset cannot wait for this one."""
+        return style.is_async or self.clock_prefix != self.reset_prefix
+
+
 @dataclass
 class Clocked:
     """What happens to `name` at the clock's rising edge, and what reset gives it, if anything."""
@@ -74,6 +93,7 @@ class Clocked:
     is_memory_port: bool = False
     # Whether it is one of several equal registers, which synthesis must not merge.
     is_copy: bool = False
+    domain: Domain = Domain()
 
 
 @dataclass
@@ -161,12 +181,12 @@ def in_flow_order(items: Sequence[Item]) -> list[Item]:
 
 
 def blocks(items: Iterable[Item]) -> Iterator[Assignment | Instantiation | list[Clocked]]:
-    """Registers that follow each other and are reset alike share a clocked block."""
+    """Registers that follow each other and are clocked and reset alike share a clocked block."""
 
     def kind(item: Item) -> object:
         if isinstance(item, Clocked) and not item.is_memory_port:
-            return item.reset is None, item.is_copy
-        return (id(item),)
+            return item.domain, item.reset is None, item.is_copy
+        return id(item)
 
     for _, group in groupby(items, kind):
         members = list(group)

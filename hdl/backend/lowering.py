@@ -14,6 +14,7 @@ from .flat_module import (
     Assignment,
     Branch,
     Clocked,
+    Domain,
     FlatModule,
     Instantiation,
     Item,
@@ -22,7 +23,7 @@ from .flat_module import (
     Variable,
     in_flow_order,
 )
-from .folding import ONE, ZERO, Folder, Nets
+from .folding import ONE, ZERO, Folder, Net, Nets
 from .naming import Namer
 from .style import DEFAULT_STYLE, HdlStyle
 from .values import ValueBuilder
@@ -30,6 +31,7 @@ from .values import ValueBuilder
 # With no platform at all, a design would also build what only Amaranth's simulator needs.
 _PLATFORM = object()
 PROBES = "for benches and proofs"
+ONE_CLOCK: Mapping[str, str] = {"sync": ""}
 
 
 def lower(
@@ -40,23 +42,28 @@ def lower(
     glue: Any = None,
     probes: Mapping[str, Any] | None = None,
     clocked: bool = True,
+    domains: Mapping[str, str] = ONE_CLOCK,
     style: HdlStyle = DEFAULT_STYLE,
 ) -> FlatModule:
-    """`ports` maps names to values: those that the design drives are outputs. A clock and a reset are added.
+    """`ports` maps names to values: those that the design drives are outputs.
 
+    A `clocked` design gets a clock and a reset for each of its `domains`, given with their ports' prefixes.
     `glue` is a module that connects the ports to the design. `probes` are internal signals that keep the given
     names, for benches and proofs.
     """
     top = glue or Module()
     top.submodules.core = design
-    signals = dict(ports)
-    if clocked:
+    signals = {}
+    prefixes = domains if clocked else {}
+    for domain_name, prefix in prefixes.items():
         # So each register says whether it is reset, and the style says how.
-        top.domains.sync = domain = ClockDomain(async_reset=True)
-        signals = {CLOCK: domain.clk, style.reset_port: domain.rst, **signals}
+        domain = ClockDomain(domain_name, async_reset=True)
+        top.domains += domain
+        signals |= {prefix + CLOCK: domain.clk, prefix + style.reset_port: domain.rst}
+    signals |= ports
     netlist = _ir.build_netlist(Fragment.get(top, _PLATFORM), {port: (s, None) for port, s in signals.items()})
     watched = {probe: netlist.signals[signal] for probe, signal in (probes or {}).items()}
-    lowering = _Lowering(netlist, style, [name, "rst", *signals, *watched])
+    lowering = _Lowering(netlist, style, list(prefixes.values()), [name, "rst", *signals, *watched])
     sections = lowering.sections(watched)
     variables = lowering.variables
     return FlatModule(name, style, [variables[port] for port in signals], variables, sections)
@@ -78,10 +85,13 @@ def _take_attributes(variable: Variable, cell: Any) -> None:
 
 
 class _Lowering:
-    def __init__(self, netlist: Any, style: HdlStyle, reserved: list[str]) -> None:
+    def __init__(self, netlist: Any, style: HdlStyle, prefixes: list[str], reserved: list[str]) -> None:
         self._netlist = netlist
         self._cells = netlist.cells
         self._style = style
+        # The prefix of each clock's and each reset's port.
+        self._clocks = {prefix + CLOCK: prefix for prefix in prefixes}
+        self._resets = {prefix + style.reset_port: prefix for prefix in prefixes}
         self._fold = Folder(self._cells)
         self._namer = Namer(netlist, self._fold, reserved)
         self._values = ValueBuilder(self._cells, self._fold, self._namer, self)
@@ -136,7 +146,7 @@ class _Lowering:
             self._needed.add(name)
             self._undefined.append(name)
         bits = BitRange(width, name, low)
-        return inverted(bits) if self._style.is_active_low and name == self._style.reset_port else bits
+        return inverted(bits) if self._style.is_active_low and name in self._resets else bits
 
     def helper(self, purpose: str, value: Expression) -> str:
         owner, cell = self._context
@@ -163,7 +173,9 @@ class _Lowering:
                 writes = [
                     statement for port in writers for statement in self._writes(port, name, self._values.address(port))
                 ]
-                self._items.append((cell, Clocked(name, writes, is_memory_port=True)))
+                self._items.append(
+                    (cell, Clocked(name, writes, is_memory_port=True, domain=self._shared_domain(writers)))
+                )
         return self._memories[cell]
 
     def _writes(
@@ -196,15 +208,31 @@ class _Lowering:
             item = Assignment(name, self._values.definition(nets), is_cut)
         self._items.append((index, item))
 
+    def _domain(self, cell: Any) -> Domain:
+        def prefix(net: Net, ports: Mapping[str, str]) -> str:
+            port, _ = self._namer.places.get(self._fold(net), ("", 0))
+            if port not in ports or cell.clk_edge != "pos":
+                raise NotImplementedError("the writers know only clocks and resets that are ports, and rising edges")
+            return ports[port]
+
+        clock = prefix(cell.clk, self._clocks)
+        reset = getattr(cell, "arst", ZERO)
+        return Domain(clock, clock if reset == ZERO else prefix(reset, self._resets))
+
+    def _shared_domain(self, write_ports: list[Any]) -> Domain:
+        domain, *others = {self._domain(port) for port in write_ports}
+        if others:
+            raise NotImplementedError("the writers know no RAM that two clocks write")
+        return domain
+
     def _flip_flop(self, variable: Variable, cell: Any, own: Nets) -> Clocked:
-        if cell.clk_edge != "pos" or self._values.value([cell.clk]) != BitRange(1, CLOCK):
-            raise NotImplementedError("the writers know one clock, and its rising edge")
         variable.kind = "register"
         _take_attributes(variable, cell)
         variable.initial = () if self._style.no_initial_values else (cell.init,)
         is_reset = cell.arst != ZERO or self._style.no_initial_values
         statements = self._next_value(variable.name, cell.data, own)
-        return Clocked(variable.name, statements, Constant(variable.width, cell.init) if is_reset else None)
+        reset = Constant(variable.width, cell.init) if is_reset else None
+        return Clocked(variable.name, statements, reset, domain=self._domain(cell))
 
     def _next_value(self, name: str, data: Nets, own: Nets) -> list[Statement]:
         """The last assignment wins, so each whole one goes before the earlier ones in a chain of if and else."""
@@ -239,4 +267,5 @@ class _Lowering:
         # A reset would keep a RAM from becoming a block or a macro.
         is_reset = self._style.no_initial_values and self.variables[self.memory(cell.memory)].kind == "rom"
         reset = Constant(variable.width, 0) if is_reset else None
-        return Clocked(variable.name, _guarded(values.value([cell.en]), statements, []), reset, is_memory_port=True)
+        enabled = _guarded(values.value([cell.en]), statements, [])
+        return Clocked(variable.name, enabled, reset, is_memory_port=True, domain=self._domain(cell))

@@ -40,8 +40,8 @@ VHDL_WORDS = frozenset(
     restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong subtype then to
     transport type unaffected units until use variable vmode vprop vunit wait when while with xnor xor
     address choose ieee index is_x natural positive resize rising_edge rtl shift_left shift_right std std_logic
-    std_logic_vector to_integer unused_bits work
     boolean dont_merge dont_touch preserve string syn_keep syn_preserve true
+    std_logic_vector to_integer unused_bits work and_of or_of xor_of is_equal is_less left_side right_side
     """.split()  # noqa: SIM905
 )
 

@@ -1,6 +1,6 @@
 """The options of the written hardware that every kind of core takes."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from ...models.exceptions import InputError
@@ -18,6 +18,8 @@ class HdlStyle:
     language: str = "verilog"
 
     def __post_init__(self) -> None:
+        for flag in (option.name for option in fields(self) if option.type is bool):
+            object.__setattr__(self, flag, bool(getattr(self, flag)))
         for option, choices in _CHOICES.items():
             if (value := getattr(self, option)) not in choices:
                 raise InputError(f"--{option.replace('_', '-')} must be {' or '.join(choices)}, not {value!r}")

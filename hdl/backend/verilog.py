@@ -20,7 +20,6 @@ from .expressions import (
     Selection,
 )
 from .flat_module import (
-    CLOCK,
     Assignment,
     Branch,
     Clocked,
@@ -174,8 +173,8 @@ class _VerilogPrinter:
             for leaf in mentions(item):
                 used[leaf.name] |= ((1 << leaf.width) - 1) << leaf.low if isinstance(leaf, BitRange) else -1
             if isinstance(item, Clocked):
-                used[CLOCK] = 1
-                used[self._style.reset_port] |= item.reset is not None
+                used[item.domain.clock] = 1
+                used[item.domain.reset(self._style)] |= item.reset is not None
         for name, variable in self._variables.items():
             if variable.kind in ("input", "wire", "register"):
                 for is_used, run in groupby(range(variable.width), lambda bit: (used[name] >> bit) & 1):  # noqa: B023
@@ -239,11 +238,12 @@ class _VerilogPrinter:
     def _always(self, registers: Sequence[Clocked]) -> list[str]:
         style = self._style
         statements = [statement for register in registers for statement in register.statements]
-        events = f"posedge {CLOCK}"
+        domain = registers[0].domain
+        events = f"posedge {domain.clock}"
         if resets := [Update(register.name, 0, register.reset) for register in registers if register.reset]:
-            level = BitRange(1, style.reset_port)
+            level = BitRange(1, domain.reset(style))
             statements = [Branch(Inversion(1, level) if style.is_active_low else level, [*resets], statements)]
-            events += f" or {'neg' if style.is_active_low else 'pos'}edge {style.reset_port}" * style.is_async
+            events += f" or {'neg' if style.is_active_low else 'pos'}edge {level.name}" * domain.is_async(style)
         lines = self._statements(statements)
         # Yosys merges equal flip-flops unless their block has this attribute.
         keep = "(* keep *) " * registers[0].is_copy

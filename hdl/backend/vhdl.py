@@ -1,4 +1,7 @@
-"""Prints a `FlatModule` as VHDL-2008. Ports are `std_logic` and `std_logic_vector`, and vectors inside `unsigned`."""
+"""Prints a `FlatModule` as VHDL that both the 1993 and the 2008 standard accept.
+
+Ports are `std_logic` and `std_logic_vector`, and vectors inside `unsigned`.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -19,7 +22,6 @@ from .expressions import (
     Selection,
 )
 from .flat_module import (
-    CLOCK,
     Assignment,
     Branch,
     Clocked,
@@ -33,22 +35,9 @@ from .flat_module import (
     kept_copies,
     wrapped,
 )
+from .vhdl_functions import Functions
 
-_WORDS = {"&": "and", "|": "or", "^": "xor", "==": "?=", "!=": "?/=", "<<": "shift_left", ">>": "shift_right"}
-_CHOOSE = """\
-function choose(condition : std_logic; chosen, otherwise : {kind}) return {kind} is
-begin
-    if condition = '1' then return chosen; else return otherwise; end if;
-end function;"""
-_INDEX = """\
--- An idle stage may hold any address, or an unknown one, which must not stop a simulation.
-function index(address : unsigned; depth : positive) return natural is
-begin
-    -- synthesis translate_off
-    if is_x(address) or address >= depth then return 0; end if;
-    -- synthesis translate_on
-    return to_integer(address);
-end function;"""
+_WORDS = {"&": "and", "|": "or", "^": "xor", "<<": "shift_left", ">>": "shift_right"}
 
 
 def vhdl_text(module: FlatModule, header: str = "") -> str:
@@ -61,7 +50,15 @@ def _type(width: int, vector: str = "unsigned") -> str:
 
 
 def _literal(value: int, width: int) -> str:
-    return f"'{value}'" if width == 1 else f'{width}d"{value}"' if width <= 16 else f'{width}x"{value:x}"'
+    if width == 1:
+        return f"'{value}'"
+    digits, odd_bits = divmod(width, 4)
+    if not odd_bits:
+        return f'x"{value:0{digits}x}"'
+    if width <= 16:
+        return f'"{value:0{width}b}"'
+    high, low = divmod(value, 16**digits)
+    return f'''unsigned'("{high:0{odd_bits}b}" & x"{low:0{digits}x}")'''
 
 
 def _select(name: str, whole: int, low: int, width: int) -> str:
@@ -83,7 +80,7 @@ class _VhdlPrinter:
         self._module = module
         self._style = module.style
         self._variables = module.variables
-        self._functions: set[str] = set()
+        self._functions = Functions()
 
     def lines(self) -> Iterator[str]:
         module = self._module
@@ -100,8 +97,7 @@ class _VhdlPrinter:
         yield from [f"entity {module.name} is", "    port ("]
         yield from indented(indented([*ports[:-1], ports[-1][:-1]]))
         yield from ["    );", "end entity;", "", f"architecture rtl of {module.name} is"]
-        for function in sorted(self._functions):
-            yield from indented([*function.splitlines(), ""])
+        yield from indented(self._functions.lines())
         yield from [*indented(declarations), "begin", *indented(body[1:]), "end architecture;"]
 
     def _declaration(self, variable: Variable) -> list[str]:
@@ -137,12 +133,14 @@ class _VhdlPrinter:
         style = self._style
         statements = [statement for register in registers for statement in register.statements]
         resets: list[Statement] = [Update(one.name, 0, one.reset) for one in registers if one.reset]
-        level = BitRange(1, style.reset_port)
+        domain = registers[0].domain
+        clock = domain.clock
+        level = BitRange(1, domain.reset(style))
         is_reset = Inversion(1, level) if style.is_active_low else level
-        opening = [f"process ({CLOCK}) begin", f"    if rising_edge({CLOCK}) then"]
-        if resets and style.is_async:
-            opening = [f"process ({CLOCK}, {level.name}) begin", f"    if {self._condition(is_reset)} then"]
-            opening += [*indented(indented(self._statements(resets))), f"    elsif rising_edge({CLOCK}) then"]
+        opening = [f"process ({clock}) begin", f"    if rising_edge({clock}) then"]
+        if resets and domain.is_async(style):
+            opening = [f"process ({clock}, {level.name}) begin", f"    if {self._condition(is_reset)} then"]
+            opening += [*indented(indented(self._statements(resets))), f"    elsif rising_edge({clock}) then"]
         elif resets:
             statements = [Branch(is_reset, resets, statements)]
         return [*opening, *indented(indented(self._statements(statements))), "    end if;", "end process;"]
@@ -171,8 +169,7 @@ class _VhdlPrinter:
         return f"{self._operand(bit.operand)} = '0'" if isinstance(bit, Inversion) else f"{self._operand(bit)} = '1'"
 
     def _word(self, name: str, address: Expression) -> str:
-        self._functions.add(_INDEX)
-        return f"{name}(index({self._vector(address)}, {self._variables[name].depth}))"
+        return f"{name}({self._functions.index(self._vector(address), self._variables[name].depth)})"
 
     def _vector(self, expression: Expression) -> str:
         """As an `unsigned` that needs no context to tell its type, even if it is one bit."""
@@ -185,7 +182,7 @@ class _VhdlPrinter:
         if isinstance(expression, Concatenation):
             return self._vector(expression)
         text = self._text(expression)
-        return f"({text})" if isinstance(expression, Operation | Reduction | Inversion) else text
+        return f"({text})" if isinstance(expression, Operation | Inversion) else text
 
     def _text(self, expression: Expression) -> str:
         match expression:
@@ -207,15 +204,15 @@ class _VhdlPrinter:
             case Inversion(_, operand):
                 return f"not {self._operand(operand)}"
             case Reduction(_, symbol, operand):
-                return f"{_WORDS[symbol]} {self._operand(operand)}"
+                return self._functions.reduction(_WORDS[symbol], self._vector(operand))
             case Selection(width, condition, chosen, otherwise):
-                self._functions.add(_CHOOSE.format(kind="unsigned" if width > 1 else "std_logic"))
-                return f"choose({', '.join(map(self._text, (condition, chosen, otherwise)))})"
+                kind = "unsigned" if width > 1 else "std_logic"
+                return self._functions.choice(kind, *map(self._text, (condition, chosen, otherwise)))
         return self._operation(expression)
 
     def _operation(self, operation: Operation) -> str:
         symbol = operation.symbol
-        word = _WORDS.get(symbol, f"?{symbol}" if symbol in COMPARISONS else symbol)
+        word = _WORDS.get(symbol, symbol)
         if symbol in BITWISE:
             return f" {word} ".join(map(self._operand, operation.operands))
         left, right = operation.operands
@@ -228,6 +225,8 @@ class _VhdlPrinter:
         second = f"signed({self._vector(right)})" if operation.is_signed else self._operand(right)
         if right.width == 1 and not operation.is_signed:
             second = self._vector(right)
+        if symbol in COMPARISONS:
+            return self._functions.comparison(symbol, "signed" if operation.is_signed else "unsigned", first, second)
         return f"resize({first} * {second}, {operation.width})" if symbol == "*" else f"{first} {word} {second}"
 
     def _typed(self, expression: Expression) -> str:

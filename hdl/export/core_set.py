@@ -43,7 +43,16 @@ def banner(code: BlockCode, what: str) -> str:
 
 def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
     glue, ports = core.wrapper()
-    return lower(core, module, ports, glue=glue, probes=core.probes, clocked=core.is_clocked, style=style)
+    return lower(
+        core,
+        module,
+        ports,
+        glue=glue,
+        probes=core.probes,
+        clocked=core.is_clocked,
+        domains=core.clock_domains,
+        style=style,
+    )
 
 
 def core_source(core: Core, module: str, footer: str = "", style: HdlStyle = DEFAULT_STYLE) -> str:

@@ -194,5 +194,6 @@ def test_vhdl(seed, tmp_path):
         "begin dut : entity work.dut port map (clk, rst, given, result);\n"
         f"process begin {' '.join(steps)} wait; end process; end;\n"
     )
+    subprocess.run(["ghdl", "-a", "--std=93", "-Werror", "dut.vhd"], cwd=tmp_path, check=True)
     subprocess.run(["ghdl", "-a", "--std=08", "dut.vhd", "bench.vhd"], cwd=tmp_path, check=True)
     assert printed(["ghdl", "-r", "--std=08", "bench"], tmp_path) == results

@@ -123,6 +123,7 @@ def test_vhdl_passes_its_own_bench_and_ours(generated, kind):
 
     def own_bench():
         sources = [path.name for path in modules(folder, ".vhd")]
+        subprocess.run(["ghdl", "-a", "--std=93", "-Werror", *sources], cwd=folder, check=True)
         subprocess.run(["ghdl", "-a", "--std=08", "-Werror", *sources, "ecc_tb.vhd"], cwd=folder, check=True)
         return subprocess.run(["ghdl", "-r", "--std=08", "ecc_tb"], cwd=folder, capture_output=True, text=True)
 

@@ -19,7 +19,7 @@ ALLOWED = {
 # A subfolder or loose module may import those before it.
 ORDER = {
     "models": "types caches exceptions limits files text parallel algebra errors code stream page components "
-    "families formats evaluation maps choice designer",
+    "families formats evaluation maps choice designer reliability",
     "hdl": "backend lib core syndrome components word locators stream page product controller export flow",
     "sim": "runner cases netlist stream word controller exhaustive formal protocols cosim every_error",
     "cli": "top_level process output arguments commands main __main__",

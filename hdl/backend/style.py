@@ -10,12 +10,16 @@ _CHOICES = {"reset": ("sync", "async"), "reset_active": ("high", "low"), "langua
 
 @dataclass(frozen=True)
 class HdlStyle:
-    """With `no_initial_values`, reset reaches every register, and a ROM is logic."""
+    """With `no_initial_values`, reset reaches every register, and a ROM is logic.
+
+    With `ram_modules`, each RAM is a module of its own.
+    """
 
     reset: str = "sync"
     reset_active: str = "high"
     no_initial_values: bool = False
     language: str = "verilog"
+    ram_modules: bool = False
 
     def __post_init__(self) -> None:
         for flag in (option.name for option in fields(self) if option.type is bool):

@@ -18,7 +18,7 @@ from ..backend.style import DEFAULT_STYLE, STYLE_OPTIONS, HdlStyle
 from .core_set import DATASHEET_FILE, CoreSet, core_source
 from .datasheet import datasheet
 from .folder import CODE_FILE, MANIFEST_FILE, Manifest, read_manifest, write_folder
-from .kinds import CONTROLLER, KINDS, STREAM, WORD, Kind, kind_for
+from .kinds import CONTROLLER, KINDS, PAGE, STREAM, WORD, Kind, kind_for
 from .templating import render
 
 log = logging.getLogger(__name__)
@@ -34,16 +34,16 @@ def generate(
     pipeline: int | None = None,
     no_buffer: bool = False,
     ecp5_outreg: bool = False,
-    reset: str = "sync",
-    reset_active: str = "high",
-    no_initial_values: bool = False,
-    language: str = "verilog",
+    **style_options: Any,
 ) -> dict[str, str]:
-    """Write an encoder and a decoder, as `clusterecc generate` does. Returns a line about each module."""
-    style = HdlStyle(reset, reset_active, bool(no_initial_values), language)
+    """Write an encoder and a decoder, as `clusterecc generate` does. Returns a line about each module.
+
+    `style_options` are the fields of `HdlStyle`, like `reset` and `language`.
+    """
+    style = HdlStyle(**style_options)
     options = given_options(io, width, pipeline, no_buffer, ecp5_outreg, style)
     _require_code(code)
-    return _export(kind_for(code, io), code, folder, name, options, style)
+    return export(kind_for(code, io), code, folder, name, options, style)
 
 
 def generate_controller(
@@ -57,31 +57,24 @@ def generate_controller(
     bursts: bool = False,
     preload: bytes | PathLike | None = None,
     ecp5_outreg: bool = False,
-    reset: str = "sync",
-    reset_active: str = "high",
-    no_initial_values: bool = False,
-    language: str = "verilog",
+    **style_options: Any,
 ) -> dict[str, str]:
     """Write a protected memory, as `clusterecc controller` does. Returns a line about its module.
 
     `preload` is the bytes that reset leaves from address 0 on, or a binary file of them.
     """
-    style = HdlStyle(reset, reset_active, bool(no_initial_values), language)
+    style = HdlStyle(**style_options)
     options = {"tiles": parse_integer(tiles, "--tiles"), "bus": bus, "memory": memory}
-    options |= {flag: True for flag, is_set in (("bursts", bursts), ("ecp5_outreg", ecp5_outreg)) if is_set}
-    if ecp5_outreg:
-        _require_style_for_outreg(style)
+    options |= set_flags(bursts=bursts, ecp5_outreg=ecp5_outreg)
     if preload is not None:
         options["preload"] = (preload if isinstance(preload, bytes | bytearray) else read_image(preload)).hex()
-    return _export(CONTROLLER, code, folder, name, options, style)
+    return export(CONTROLLER, code, folder, name, options, style)
 
 
 def given_options(
     io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool, style: HdlStyle = DEFAULT_STYLE
 ) -> dict[str, Any]:
     """The options of `generate` that were given. It needs no code, so that a command can refuse before it searches."""
-    if ecp5_outreg:
-        _require_style_for_outreg(style)
     if io not in ("payload", "frame", "word"):
         raise InputError(f"--io must be payload, frame or word, not {io!r}")
     if no_buffer and ecp5_outreg:
@@ -91,9 +84,14 @@ def given_options(
         options["width"] = parse_integer(width, "--width", 1, limits.WIDTH)
     if pipeline is not None:
         options["pipeline"] = parse_integer(pipeline, "--pipeline", low=0)
-    options |= {flag: True for flag, is_set in (("no_buffer", no_buffer), ("ecp5_outreg", ecp5_outreg)) if is_set}
-    _require_options(WORD if io == "word" else STREAM, options)
+    options |= set_flags(no_buffer=no_buffer, ecp5_outreg=ecp5_outreg)
+    _require_options(WORD if io == "word" else STREAM, options, style)
     return options
+
+
+def set_flags(**flags: object) -> dict[str, bool]:
+    """A manifest lists a flag only if it is set."""
+    return {flag: True for flag, is_set in flags.items() if is_set}
 
 
 def _require_style_for_outreg(style: HdlStyle) -> None:
@@ -109,17 +107,27 @@ def _require_code(code: object) -> None:
         raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
 
 
-def _require_options(kind: Kind, options: Mapping[str, Any]) -> None:
-    for option in options.keys() - kind.defaults.keys():
+def _require_options(kind: Kind, options: Mapping[str, Any], style: HdlStyle) -> None:
+    if options.get("ecp5_outreg"):
+        _require_style_for_outreg(style)
+    for option in sorted(options.keys() - kind.defaults.keys()):
         owners = " and ".join(other.noun for other in KINDS.values() if option in other.defaults)
-        raise InputError(
-            f"--{option.replace('_', '-')} is for {owners}, not for {kind.noun}", "Drop it, or change --io"
-        )
+        raise InputError(f"--{option.replace('_', '-')} is for {owners}, not for {kind.noun}", _remedy(kind, option))
 
 
-def _export(
+def _remedy(kind: Kind, option: str) -> str:
+    """Another --io helps only where it leads to a kind that takes the option."""
+    if kind is STREAM and option in WORD.defaults:
+        return f"Drop it, or for one codeword of up to {limits.MATRIX_CELLS:,} cells give --io word and no --width"
+    if kind is WORD and option in PAGE.defaults:
+        return "Drop it, or for a stream give --io frame and no --pipeline"
+    return "Drop it"
+
+
+def export(
     kind: Kind, code: BlockCode, folder: PathLike, name: str, options: Mapping[str, Any], style: HdlStyle
 ) -> dict[str, str]:
+    """Write a folder of any kind. Returns a line about each module."""
     manifest, files, cores = folder_files(kind, code, name, options, style)
     write_folder(folder, manifest, files)
     return {module: core.summary for module, core in cores.modules.items()}
@@ -131,7 +139,7 @@ def folder_files(
     """Everything that a folder holds, by file name, and the cores behind it."""
     require_identifier(name)
     _require_code(code)
-    _require_options(kind, options)
+    _require_options(kind, options, style)
     if style.is_vhdl:
         require_vhdl_identifier(name)
     cores = kind.cores(name, code, options, style)
@@ -142,7 +150,7 @@ def folder_files(
         log.info("writing %s%s", module, style.suffix)
         files[module + style.suffix] = core_source(core, module, hooks.get(module, ""), style)
     files |= {proof.file: proof.text for proof in proofs}
-    files |= {name + ending: writer(cores) for ending, writer in kind.extras.items()}
+    files |= {name + ending: text for ending, writer in kind.extras.items() if (text := writer(cores))}
     bench = kind.bench(cores)
     files |= {f"{name}_tb{style.suffix}": bench.source, **bench.vectors}
     listed = {"modules": cores.modules, "vectors": bench.vectors}

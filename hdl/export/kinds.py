@@ -45,17 +45,19 @@ class Kind:
     sections: Sequence[datasheet.Section]
     bench: Callable[[CoreSet], Bench]
     proofs: Callable[[CoreSet], Sequence[Proof]] = lambda _: ()
-    # The writer of each further file, by the end of its name.
+    # The writer of each further file, by the end of its name. It gives no text where the file does not apply.
     extras: Mapping[str, Callable[[CoreSet], str]] = field(default_factory=dict)
     # Options that a manifest lists only where they are given, so that older releases still open all other folders.
     later_options: Mapping[str, Any] = field(default_factory=dict)
+    # What `build` must know of the style, as further arguments.
+    from_style: Callable[[HdlStyle], Mapping[str, Any]] = lambda _: {}
 
     @property
     def defaults(self) -> dict[str, Any]:
         return {**self.options, **self.later_options}
 
     def cores(self, name: str, code: BlockCode, options: Mapping[str, Any], style: HdlStyle = DEFAULT_STYLE) -> CoreSet:
-        return CoreSet(name, code, self.build(code, **{**self.defaults, **options}), style)
+        return CoreSet(name, code, self.build(code, **{**self.defaults, **options}, **self.from_style(style)), style)
 
 
 def _stream_cores(code: Code, width: int, io: str, no_buffer: bool, ecp5_outreg: bool) -> dict[str, Core]:

@@ -172,22 +172,6 @@ def pipelined_any(m: Module, value: Value, name: str, *, pairs: bool = False) ->
     return pipelined_any(m, register(m, groups, f"{name}_groups"), name)
 
 
-def rotate_latency(amount_bits: int) -> int:
-    """The clocks that `pipelined_rotate` takes for a mask of the amount's bits that can be set."""
-    return ceil_div(amount_bits.bit_count(), 2)
-
-
-def pipelined_rotate(m: Module, data: Value, amount: Value, amount_bits: int, direction: int) -> Value:
-    """`data` rotated left (direction 1) or right (-1), by two bits of `amount` each clock."""
-    bits = [bit for bit in range(amount_bits.bit_length()) if (amount_bits >> bit) & 1]
-    for stage in range(rotate_latency(amount_bits)):
-        for bit in bits[2 * stage : 2 * stage + 2]:
-            data = Mux(amount[bit], data.rotate_left(direction << bit), data)
-        data = register(m, data, f"rotated_{stage}")
-        amount = register(m, amount, f"amount_{stage}")
-    return data
-
-
 def first_latency(candidates: int) -> int:
     """The clocks that `pipelined_first` takes."""
     return ceil_div((candidates - 1).bit_length(), 2)

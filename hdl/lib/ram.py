@@ -26,7 +26,7 @@ BLANK_RAM = {UNINITIALISED: 1, "no_rw_check": 1}
 def inferred_ram(
     m: Module, name: str, depth: int, write: Write, read_at: Value, enable: Any, *, carries_code: bool = False
 ) -> Value:
-    """One array. The word at `read_at` comes a clock of `enable` later. Hardening leaves it alone if it `carries_code`."""
+    """One array. The word at `read_at` comes a clock of `enable` later. For `carries_code`, see `CARRIES_CODE`."""
     attrs = BLANK_RAM | ({CARRIES_CODE: 1} if carries_code else {})
     m.submodules[name] = ram = Memory(shape=len(write.data), depth=depth, init=[], attrs=attrs)
     writer = ram.write_port()

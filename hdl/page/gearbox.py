@@ -4,7 +4,7 @@ from math import gcd
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ...models.algebra.integers import ceil_div
+from ..lib.gearbox import pipelined_shift, shift_latency
 from ..lib.logic import at_least, delay, gated, register
 from .layout import PageLayout
 
@@ -22,7 +22,8 @@ class Gearbox:
         split = self.beats.split
         # Whether the padding of a row's last beat reaches into a word that does not exist.
         self._overruns = self.beats.counts[split] * self.beat > layout.axes[split].count * self.word
-        self._shifting = ceil_div((self.word - 1).bit_length(), 2)
+        self._offset_bits = (1 << (self.word - 1).bit_length()) - 1
+        self._shifting = shift_latency(self._offset_bits)
         self.latency = 1 + self._shifting
 
     def track(self, m: Module, step: Value, ends_row: Value) -> tuple[Value, Value, Value]:
@@ -47,7 +48,7 @@ class Gearbox:
         spill = (self.beat - 1) * self.unit
         bits = self.word * self.unit
         window = Cat(beat[: self.beats.full_cells], Const(0, bits - self.unit))
-        window = self._shifted(m, window, offset, 1)
+        window = pipelined_shift(m, window, offset, self._offset_bits, self.unit, Value.shift_left)
         finishes = delay(m, valid & enters & ~starts_row, self._shifting, "finishes", reset=True)
         flush = delay(m, valid & ends_row & exists, self._shifting + 1, "flush", reset=True)
         held = Signal(bits, reset_less=True)
@@ -63,17 +64,8 @@ class Gearbox:
         window = Signal(spill + len(word), reset_less=True)
         with m.If(loads):
             m.d.sync += window.eq(Cat(window[len(word) :], word))
-        beat = self._shifted(m, window, register(m, offset, "offset"), -1)
+        offset = register(m, offset, "offset")
+        beat = pipelined_shift(m, window, offset, self._offset_bits, -self.unit, Value.shift_left)
         edge = self.beats.edge_cells
         at_edge = delay(m, ends_row, self.latency, "at_edge")
         return Cat(beat[:edge], gated(beat[edge : self.beats.full_cells], ~at_edge))
-
-    def _shifted(self, m: Module, cells: Value, units: Value, direction: int) -> Value:
-        """Shifted up (direction 1) or down (-1), by two bits of `units` each clock."""
-        width = len(cells)
-        for stage in range(self._shifting):
-            for bit in range(2 * stage, min(2 * stage + 2, len(units))):
-                cells = Mux(units[bit], cells.shift_left((direction * self.unit) << bit), cells)[:width]
-            cells = register(m, cells, f"shifted{stage}")
-            units = register(m, units, f"units{stage}")
-        return cells

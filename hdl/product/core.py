@@ -9,13 +9,13 @@ from ...models.exceptions import InputError
 from ...models.families.product.code import ProductCode, ProductPage
 from ...models.text import format_sides
 from ..lib.counters import below, raster_counter
+from ..lib.gearbox import Grouping, Regrouper
 from ..lib.logic import register, wire
 from ..lib.queue import queue
 from ..lib.ram import INFERRED
 from ..stream.core import StreamCore
 from ..stream.intake import Intake
 from .layout import WordLayout
-from .regrouper import Grouping, Regrouper
 from .rotator import RowRotator
 
 # The frames that may have come in whole and not yet left.

@@ -8,7 +8,8 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..lib.counters import raster_counter
-from ..lib.logic import Block, at_least, delay, pipelined_rotate, register, rotate_latency, wire
+from ..lib.gearbox import pipelined_shift, shift_latency
+from ..lib.logic import Block, at_least, delay, register, wire
 from ..lib.ram import READ_LATENCY, Write
 from .layout import WordLayout
 
@@ -29,7 +30,7 @@ class RowRotator(Block):
         self._layout = layout
         self._step = step % layout.width
         self._shift_bits = reduce(or_, (row * self._step % layout.word for row in range(layout.height)))
-        self._depth = READ_LATENCY + (1 + rotate_latency(self._shift_bits) if self._shift_bits else 0)
+        self._depth = READ_LATENCY + (1 + shift_latency(self._shift_bits) if self._shift_bits else 0)
         self.latency = 1 + self._depth
         super().__init__({"i": In(stream.Signature(layout.word)), "o": Out(stream.Signature(layout.word))})
 
@@ -65,7 +66,7 @@ class RowRotator(Block):
             shift = delay(out, shift, READ_LATENCY - 1, "early_shift")
             is_second = register(out, Cat(at_least(shift, bit + 1) for bit in range(layout.word)), "is_second")
             merged = register(out, (second & is_second) | (word & ~is_second), "merged")
-            word = pipelined_rotate(out, merged, delay(out, shift, 2, "late_shift"), self._shift_bits, -1)
+            word = pipelined_shift(out, merged, delay(out, shift, 2, "late_shift"), self._shift_bits, -1)
         m.d.comb += [self.o.payload.eq(word), self.o.valid.eq(delay(out, stored[0], self._depth, "valid", reset=True))]
         return m
 

@@ -11,20 +11,8 @@ from ...models.algebra.integers import ceil_div
 from ...models.code.block_code import BlockCode
 from ...models.stream import Beats
 from ..lib.counters import RasterCount, raster_counter
-from ..lib.logic import (
-    Block,
-    all_of,
-    any_of,
-    at_least,
-    cleared,
-    constant_select,
-    delay,
-    gather,
-    pipelined_rotate,
-    register,
-    rotate_latency,
-    wire,
-)
+from ..lib.gearbox import pipelined_shift, shift_latency
+from ..lib.logic import Block, all_of, any_of, at_least, cleared, constant_select, delay, gather, register, wire
 from .core import FLAGS
 from .intake import Intake
 
@@ -155,7 +143,7 @@ class PayloadIntake(Intake):
         super().__init__(payload.beats, keep)
         self.payload = payload
         self.keep = keep
-        self.latency = 3 + rotate_latency(payload.shift_bits)
+        self.latency = 3 + shift_latency(payload.shift_bits)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -193,7 +181,7 @@ class PayloadIntake(Intake):
             spent = register(m, spent, "from_newest")
             merged = (newest & spent) | (earlier & ~spent)
         shift = delay(m, schedule.shift, 2, "shift")
-        aligned = pipelined_rotate(m, register(m, merged, "merged"), shift, payload.shift_bits, -1)
+        aligned = pipelined_shift(m, register(m, merged, "merged"), shift, payload.shift_bits, -1)
         kinds = delay(m, schedule.kinds, self.latency - 1, "kind")
         spread = gather([{bit: k for k, bit in enumerate(kind)} for kind in payload.kinds], kinds, aligned)
         m.d.comb += [
@@ -215,7 +203,7 @@ class Packer(Block):
 
     def __init__(self, payload: PayloadMap) -> None:
         self.payload = payload
-        self._depth = 1 + rotate_latency(payload.shift_bits)
+        self._depth = 1 + shift_latency(payload.shift_bits)
         self.latency = self._depth + 1 + payload.beat_with(payload.width)
         super().__init__(
             {
@@ -241,7 +229,7 @@ class Packer(Block):
         top.d.comb += schedule.step.eq(self.advance & self.valid)
 
         packed = register(m, gather([dict(enumerate(k)) for k in payload.kinds], schedule.kinds, self.data), "packed")
-        aligned = pipelined_rotate(m, packed, register(m, schedule.shift, "shift"), payload.shift_bits, 1)
+        aligned = pipelined_shift(m, packed, register(m, schedule.shift, "shift"), payload.shift_bits, 1)
         fill = delay(m, schedule.fill, depth - 1, "fill")
         is_held = register(m, Cat(at_least(fill, bit + 1) for bit in range(width)), "is_held")
         valid = delay(m, self.valid, depth, "aligned_valid", reset=True)

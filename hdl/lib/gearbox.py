@@ -1,14 +1,48 @@
-"""The gearbox between the beats at the ports and the words inside."""
+"""Moving cells between transfers of different widths: one barrel shifter, and the gearbox for plain streams.
 
+A page's and a payload's gearbox follow a fixed schedule, and so need only the shifter and no handshake inside.
+"""
+
+from collections.abc import Callable, Sequence
 from math import gcd
 from typing import NamedTuple
 
-from amaranth.hdl import Cat, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
-from ..lib.counters import raster_counter
-from ..lib.logic import Block, gated, wire
+from ...models.algebra.gf2 import ones
+from ...models.algebra.integers import ceil_div
+from .counters import raster_counter
+from .logic import Block, gated, register, wire
+
+# Such as `Value.shift_left`.
+Move = Callable[[Value, int], Value]
+
+# The bits of a shift's amount that one clock takes: a multiplexer of four inputs.
+_BITS_PER_CLOCK = 2
+
+
+def _shifted(cells: Value, amount: Value, bits: Sequence[int], step: int, move: Move) -> Value:
+    for bit in bits:
+        cells = Mux(amount[bit], move(cells, step << bit), cells)[: len(cells)]
+    return cells
+
+
+def shift_latency(amount_bits: int) -> int:
+    """The clocks that `pipelined_shift` takes for a mask of the amount's bits that can be set."""
+    return ceil_div(amount_bits.bit_count(), _BITS_PER_CLOCK)
+
+
+def pipelined_shift(
+    m: Module, cells: Value, amount: Value, amount_bits: int, step: int, move: Move = Value.rotate_left
+) -> Value:
+    """The cells moved up by `amount` times `step`, which may be negative. By default they rotate."""
+    bits = list(ones(amount_bits))
+    for stage, low in enumerate(range(0, len(bits), _BITS_PER_CLOCK)):
+        cells = register(m, _shifted(cells, amount, bits[low : low + _BITS_PER_CLOCK], step, move), f"shifted_{stage}")
+        amount = register(m, amount, f"amount_{stage}")
+    return cells
 
 
 class Grouping(NamedTuple):
@@ -51,9 +85,8 @@ class Regrouper(Block):
         limit = 2 * wanted.full // unit
         held = Signal((limit - 1) * unit + self._given.full)
         fill = Signal(range(len(held) // unit + 1))
-        placed = gated(self.i.payload, pushes)
-        for bit in range((limit - 1).bit_length()):
-            placed = Mux(fill[bit], placed.shift_left(unit << bit), placed)[: len(held)]
+        pushed_cells = Cat(gated(self.i.payload, pushes), Const(0, (limit - 1) * unit))
+        placed = _shifted(pushed_cells, fill, range((limit - 1).bit_length()), unit, Value.shift_left)
         merged = wire(m, held | placed, "merged")
         m.d.sync += [
             held.eq(Mux(pops, Mux(at_edge, merged[wanted.edge :], merged[wanted.full :]), merged)),

@@ -6,14 +6,17 @@ from dataclasses import replace
 
 from . import limits
 from .algebra.gf2 import word_count
+from .code.block_code import BlockCode
 from .code.code import Code
 from .code.construction import Construction, Request
 from .code.detection import require_provable
 from .code.guard import design_guard
 from .code.guard_search import GuardSearch
 from .errors.bounds import lower_bound
-from .exceptions import InputError
+from .errors.shapes import INTERLEAVE
+from .exceptions import InputError, UnsupportedError
 from .families import FAMILIES, family_class
+from .families.product.code import ProductCode
 from .text import format_sides
 
 log = logging.getLogger(__name__)
@@ -22,7 +25,26 @@ log = logging.getLogger(__name__)
 _QUIET_SECONDS = 3
 
 
-def choose_code(family: str, request: Request) -> Code:
+def choose_code(family: str, request: Request) -> BlockCode:
+    if family == "auto":
+        return _exact_code(None, request) if request.errors.is_countable else _for_a_large_shape(request)
+    named = family_class(family)
+    return _exact_code(named, request) if named.is_exact else named.design(request)
+
+
+def _for_a_large_shape(request: Request) -> ProductCode:
+    """Only a product code can take it."""
+    try:
+        return ProductCode.design(request)
+    except UnsupportedError as error:
+        raise InputError(
+            f"too many cells in the shape: {request.errors.largest_shape:,}, and the limit is {limits.SHAPE_CELLS} "
+            f"in all families but product. There, {error.cause}",
+            INTERLEAVE,
+        ) from None
+
+
+def _exact_code(named: type[Construction] | None, request: Request) -> Code:
     errors = request.errors
     least = lower_bound(errors)
     if max(least, request.check_bits or 0) >= errors.cells:
@@ -41,12 +63,12 @@ def choose_code(family: str, request: Request) -> Code:
     limits.require("bytes in the check matrix", matrix_bytes, limits.MATRIX_BYTES, "Cut the array with --tile")
     if request.detect:
         require_provable(errors, request.detect)
-    families = _candidates(request) if family == "auto" else [family_class(family)]
+    families = [named] if named else _candidates(request)
     if request.detect or request.check_bits or families[0].has_free_columns:
-        return _best(families, request) if family == "auto" else _design_in(families[0], request)
+        return _design_in(named, request) if named else _best(families, request)
     # The guard bits of a released wish go onto the code that it gets without them.
     plain = replace(request, guard_bits=0)
-    code = _best(families, plain) if family == "auto" else _design_in(families[0], plain)
+    code = _design_in(named, plain) if named else _best(families, plain)
     if not request.guard_bits:
         return code
     return Code(code.construction, design_guard(code.construction, request.guard_bits, request.seed))
@@ -54,10 +76,11 @@ def choose_code(family: str, request: Request) -> Code:
 
 def _candidates(request: Request) -> list[type[Construction]]:
     """Free columns go first where they compete, since they win ties. A released wish must keep its code."""
+    exact = [family for family in FAMILIES if family.is_exact]
     is_released = request.errors.is_in_first_format and not request.detect and not request.check_bits
     if is_released and request.optimize != "bits":
-        return [family for family in FAMILIES if not family.has_free_columns]
-    return sorted(FAMILIES, key=lambda family: not family.has_free_columns)
+        return [family for family in exact if not family.has_free_columns]
+    return sorted(exact, key=lambda family: not family.has_free_columns)
 
 
 def _design_in(family: type[Construction], request: Request) -> Code:

@@ -9,16 +9,14 @@ from typing import Any, Literal, overload
 from . import limits
 from .algebra.integers import ceil_div
 from .choice import choose_code
+from .code.block_code import BlockCode
 from .code.code import Code
 from .code.construction import Request
 from .errors.bounds import detection_bound
 from .errors.model import ErrorModel
-from .errors.shapes import INTERLEAVE
-from .exceptions import InputError, ProofError, UnsupportedError
-from .families import family_names, family_options
-from .families.product.code import ProductCode, ProductPage, require_tiling
-from .families.product.search import design_product
-from .formats.code_file import AnyCode
+from .exceptions import InputError, ProofError
+from .families import family_class, family_names, max_shape_cells
+from .families.product.code import ProductCode, ProductPage
 from .formats.matrix_file import read_parity_check
 from .page.page import Page
 from .page.tile import with_pieces
@@ -59,7 +57,7 @@ def design(
     tile: Any = None,
     interleave: Any = None,
     **parameters: Any,
-) -> AnyCode:
+) -> BlockCode:
     """A proven code for an array, such as "256x256" or (256, 256), and an error model, such as "box:3x3".
 
     The arguments are the flags of `clusterecc design`; `parameters` are the family's own.
@@ -87,7 +85,7 @@ def design(
     family = _family_for(family, parameters)
 
     def model(sides: Any) -> ErrorModel:
-        max_cells = limits.PRODUCT_SHAPE_CELLS if family in ("auto", ProductCode.family) else limits.SHAPE_CELLS
+        max_cells = max_shape_cells(family)
         return ErrorModel.parse(sides, errors, max_weight=max_weight, count=count, wrap=wrap, max_cells=max_cells)
 
     def request(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> Request:
@@ -98,26 +96,23 @@ def design(
             options["parity_check"] = read_parity_check(options["parity_check"], errors.array)
         return Request(errors, options, seed, effort, optimize, None, flagged, check_bits, guard_bits)
 
-    def codeword(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> Code | ProductCode:
-        wish = request(sides, closed)
-        if family == ProductCode.family:
-            return design_product(wish)
-        return choose_code(family, wish) if wish.errors.is_countable else _for_a_large_shape(wish)
+    def codeword(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> BlockCode:
+        return choose_code(family, request(sides, closed))
 
     tile_code = cache(partial(codeword, closed=with_pieces))
 
-    def design_for(sides: Any) -> AnyCode:
+    def design_for(sides: Any) -> BlockCode:
         if tile is None and interleave is None:
             code = codeword(sides)
             return code.inverted() if invert else code
         if wrap:
             raise InputError("a page's tiles correct their parts of a cluster separately, so drop --wrap")
         tiling = Tiling.parse(sides, tile, interleave)
-        if family == ProductCode.family:
-            require_tiling(tiling)
+        if family != "auto" and not (named := family_class(family)).is_exact:
+            named.require_tiling(tiling)
         try:
-            code = tile_code(tiling.tile)
-            page = Page(code, tiling) if isinstance(code, Code) else ProductPage(code, tiling)
+            code = tile_code(tiling.tile).tile
+            page: BlockCode = Page(code, tiling) if code.is_exact else code.tiled(tiling)
         except ProofError:
             raise
         except InputError as error:
@@ -143,26 +138,14 @@ def design(
     return _smallest_carrying(wanted, sides, open_axes[0], least_bits, design_for)
 
 
-def _for_a_large_shape(request: Request) -> ProductCode:
-    """Only a product code can take it."""
-    try:
-        return design_product(request)
-    except UnsupportedError as error:
-        raise InputError(
-            f"too many cells in the shape: {request.errors.largest_shape:,}, and the limit is {limits.SHAPE_CELLS} "
-            f"in all families but product. There, {error.cause}",
-            INTERLEAVE,
-        ) from None
-
-
 def _family_for(family: str, parameters: dict[str, Any]) -> str:
     """Parameters that only one family has name that family."""
-    options = {name: family_options(name) for name in family_names()}
+    options = {name: family_class(name).options for name in family_names()}
     owners = {name: [owner for owner in options if name in options[owner]] for name in parameters}
     if family == "auto" and parameters:
         fitting = [owner for owner in options if parameters.keys() <= options[owner].keys()]
         family = fitting[0] if len(fitting) == 1 else family
-    known = {} if family == "auto" else family_options(family)
+    known = {} if family == "auto" else family_class(family).options
     for name in sorted(parameters.keys() - known.keys()):
         remedy = f"It goes with --family {' or '.join(sorted(owners[name]))}" if owners[name] else "No family has it"
         raise InputError(f"--family {family} has no parameter --{name.replace('_', '-')}", remedy)
@@ -174,8 +157,8 @@ def _smallest_carrying(
     sides: list[Any],
     axis: int,
     least_bits: Callable[[Any], int],
-    design_for: Callable[[Any], AnyCode],
-) -> AnyCode:
+    design_for: Callable[[Any], BlockCode],
+) -> BlockCode:
     """The code on the shortest array that carries `wanted` data bits."""
     fixed = list(parse_sides([1 if k == axis else side for k, side in enumerate(sides)], "the array"))
     slab = prod(fixed)

@@ -3,11 +3,12 @@
 import argparse
 from typing import Any
 
-from ...models import Code, InputError, ProductCode, design
+from ...models import InputError, design
+from ...models.code.block_code import BlockCode
 from ...models.errors.specs import mask_files
-from ...models.families import family_names, family_options
+from ...models.families import family_class, family_names
 from ...models.files import PathLike
-from ...models.formats.code_file import AnyCode, single
+from ...models.formats.code_file import single
 
 _MODEL_FLAGS = ("array", "errors", "detect", "max_weight", "count", "wrap")
 _PAGE_FLAGS = ("tile", "interleave")
@@ -57,7 +58,7 @@ def add_wish_arguments(parser: argparse.ArgumentParser, required: bool = True) -
 def _family_options() -> dict[str, dict[str, list[str]]]:
     options: dict[str, dict[str, list[str]]] = {}
     for family in family_names():
-        for name, text in family_options(family).items():
+        for name, text in family_class(family).options.items():
             options.setdefault(name, {}).setdefault(text, []).append(family)
     return options
 
@@ -75,13 +76,13 @@ def wish_inputs(args: argparse.Namespace) -> list[PathLike]:
     return [*files, wish["parity_check"]] if "parity_check" in wish else files
 
 
-def designed(args: argparse.Namespace) -> AnyCode:
+def designed(args: argparse.Namespace) -> BlockCode:
     if args.array is None or args.errors is None:
         raise InputError("name a code file, or give both --array and --errors")
     return design(**given_wish(args))
 
 
-def designed_single(args: argparse.Namespace) -> Code | ProductCode:
+def designed_single(args: argparse.Namespace) -> BlockCode:
     return single(designed(args))
 
 

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...models import Code, InputError, design, limits, load
+from ...models import InputError, design, limits, load
 from ...models.code.block_code import BlockCode
 from ...models.code.silence import Silence
 from ...models.errors.bounds import lower_bound
 from ...models.errors.model import ErrorModel
 from ...models.evaluation.classic import classic_codes
-from ...models.families import family_names
+from ...models.families import family_names, max_shape_cells
 from ...models.text import chance, format_sides, parse_integer, share
 from ..arguments.wish import add_model_arguments, given_wish
 from ..output.printing import add_format_arguments, print_csv, print_table
@@ -120,7 +120,7 @@ def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
     if args.array is None or args.errors is None:
         raise InputError("name a code file, or give both --array and --errors")
     detect = wish.pop("detect", None)
-    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), max_cells=limits.PRODUCT_SHAPE_CELLS, **wish)
+    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), max_cells=max_shape_cells("auto"), **wish)
     if detect:
         search["detect"] = ErrorModel.parse(errors.array, detect, wrap=errors.wrap).spec
     if "check_bits" in search and search.get("guard_bits"):
@@ -141,14 +141,14 @@ def _silence(code: BlockCode) -> Record:
 
 
 def _decoder(code: BlockCode, width: int, seeds: range | None) -> Record:
-    from ...hdl import Decoder, ProductDecoder
     from ...hdl.export.core_set import core_source
+    from ...hdl.export.kinds import kind_for
     from ...hdl.flow.synthesis import measure
     from ...hdl.flow.yowasp import ToolError
 
+    io = "payload" if code.payload_bytes else "frame"
     try:
-        kind: Any = Decoder if isinstance(code, Code) else ProductDecoder
-        core = kind(code, width, "payload" if code.payload_bytes else "frame")
+        core: Any = kind_for(code, io).cores("ecc", code, {"width": width, "io": io}).cores["decoder"]
     except InputError as error:
         return {"note": f"no decoder: {error.cause}"}
     figures: Record = {"latency": core.latency, "bits_per_clock": core.bits_per_clock}
@@ -168,11 +168,11 @@ def _decoder(code: BlockCode, width: int, seeds: range | None) -> Record:
 
 def _note(code: BlockCode) -> str | None:
     """Why `auto` would pass over a code that keeps line rate."""
-    if not isinstance(code, Code):
+    if not code.is_exact:
         return "it also corrects dense noise, which its check bits are for: see --noise"
-    if not code.locator.keeps_line_rate:
+    if not code.tile.locator.keeps_line_rate:
         return "it scans every place, so `auto` takes it only with --optimize bits"
-    if code.construction.has_free_columns and code.errors.is_in_first_format and not code.detect:
+    if code.tile.construction.has_free_columns and code.errors.is_in_first_format and not code.detect:
         return "for this wish `auto` keeps the code of earlier releases, unless you add --optimize bits"
     return None
 

@@ -5,7 +5,6 @@ from math import prod
 
 import numpy as np
 
-from ...models import Code, ProductCode
 from ...models.code.block_code import BlockCode
 from ...models.errors.model import ErrorModel
 from ...models.errors.shapes import extent
@@ -13,7 +12,6 @@ from ...models.page.tiled import Tiled
 from ...models.types import Cell
 
 _MAX_SHAPES = 6
-_MAX_COLOURINGS = 4
 _MAX_PLANES = 4
 # Columns, then rows.
 _COLOUR_SIDES = (16, 12)
@@ -40,10 +38,10 @@ class Panel:
 def panels(code: BlockCode, rows: int, columns: int) -> list[Panel]:
     """The panels of a code. Check cells are shown in up to `rows` and `columns` of each plane that has any."""
     tile = code.tile
-    of_tile = " of a tile" if isinstance(code, Tiled) else ""
+    of_tile = " of a tile" if code.is_page else ""
     found = [Panel(title, cells, (0,) * cells.ndim) for title, cells in _clusters(code.errors)]
     found.append(_check_cells(tile, of_tile, rows, columns))
-    for title, cells in _colourings(tile):
+    for title, cells in tile.colourings():
         window = _colour_window(cells.shape)
         found.append(Panel(title + of_tile, cells[tuple(map(slice, window))], (0,) * cells.ndim))
     return [*found, _tiles(code)] if isinstance(code, Tiled) else found
@@ -76,18 +74,6 @@ def _clusters(errors: ErrorModel) -> list[tuple[str, np.ndarray]]:
         cells[tuple(zip(*shape))] = True
         drawn.append((f"cluster {number} of {len(errors.outlines)}" if len(errors.outlines) > 1 else "cluster", cells))
     return drawn
-
-
-def _colourings(code: Code | ProductCode) -> list[tuple[str, np.ndarray]]:
-    if isinstance(code, ProductCode):
-        return [(f"the {code.array[1]} lines", code.lines)]
-    if hasattr(code.construction, "colourings"):
-        grids = [np.asarray(grid) for grid in code.construction.colourings()]
-        return [(f"colouring {k} of {len(grids)}", grid) for k, grid in enumerate(grids[:_MAX_COLOURINGS], 1)]
-    if colours := getattr(code.locator, "colours", None):
-        grid = np.broadcast_to(colours.of(np.ix_(*map(range, code.array))), code.array)
-        return [(f"the identifier's {colours.count:,} colours", grid)]
-    return []
 
 
 def _tiles(page: Tiled) -> Panel:

@@ -10,7 +10,6 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from ...models import ProductCode
 from ...models.code.block_code import BlockCode
 from ...models.files import PIPE
 from ...models.page.tiled import Tiled
@@ -75,11 +74,9 @@ def _error_fields(code: BlockCode, info: dict[str, Any]) -> list[tuple[str, str]
 
 
 def _check_cells(code: BlockCode) -> str:
-    if isinstance(code.tile, ProductCode):
-        listed = code.tile.check_cell_rule
-    else:
-        listed = " ".join("(" + ",".join(map(str, cell)) + ")" for cell in code.tile.check_cells)
-    return listed if code.tile is code else f"{listed} of each whole tile; --json lists the page's"
+    tile = code.tile
+    listed = tile.check_cell_rule or " ".join("(" + ",".join(map(str, cell)) + ")" for cell in tile.check_cells)
+    return f"{listed} of each whole tile; --json lists the page's" if code.is_page else listed
 
 
 def print_code(code: BlockCode, in_full: bool = False) -> None:

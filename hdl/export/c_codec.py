@@ -36,7 +36,7 @@ def _tables(errors: ErrorModel) -> tuple[CellTable | None, list[CellTable]]:
     windows = [padded(term_windows(term)) for term in errors.parts if term.is_full]
     singles = padded([[cell] for cell in range(errors.cells)])
     lists = [
-        CellTable.of(singles, term.heaviest) if term.kind == "any" else CellTable.of(all_errors(term))
+        CellTable.of(singles, term.heaviest) if term.is_anywhere else CellTable.of(all_errors(term))
         for term in errors.parts
         if not term.is_full
     ]

@@ -1,4 +1,4 @@
-"""What a single codeword and a page of them share."""
+"""What callers may ask of any code, whatever its family, its way of decoding and its tiling."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import limits
 from ..algebra.integers import ceil_div
+from ..errors.bounds import counting_bound, reiger_bound
 from ..errors.model import ErrorModel
 from ..exceptions import InputError
 from ..text import format_sides
@@ -28,29 +29,58 @@ class Decoded(NamedTuple):
     status: NDArray[np.uint8]
 
 
+class TileGroup(NamedTuple):
+    """The tiles of one size: what each corrects, its cells as raster indices in a whole tile, and their numbers."""
+
+    errors: ErrorModel
+    cells: Indices
+    numbers: Indices
+
+
 class BlockCode(ABC):
     """Frames, with data cells and check cells. A frame is one or more tiles, each a codeword.
 
     `errors` is what each tile corrects and `detect` what it flags, on the frame's array.
-    A single codeword is its own only tile.
+    A single codeword is its own only tile, which is what the defaults here are for.
     """
 
     errors: ErrorModel
-    detect: ErrorModel | None
-    array: tuple[int, ...]
-    family: str
+    detect: ErrorModel | None = None
     check_indices: Indices
-    check_bits: int
-    data_bits: int
-    tile_count: int
     proof: str
+    is_page = False
+    tile_count = 1
     # Which end of a byte holds its first cell: "lsb" or "msb".
     bit_order = "lsb"
 
     @property
     @abstractmethod
+    def family(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def is_exact(self) -> bool:
+        """Whether the errors of `errors` are corrected and all others with a syndrome are flagged.
+
+        Then `tile` is a `Code`, and its `columns` tell what becomes of any error.
+        """
+
+    @property
     def tile(self) -> Any:
         """The code of one whole tile."""
+        return self
+
+    @property
+    def array(self) -> tuple[int, ...]:
+        return self.errors.array
+
+    @property
+    def check_bits(self) -> int:
+        return len(self.check_indices)
+
+    @property
+    def data_bits(self) -> int:
+        return self.errors.cells - self.check_bits
 
     @property
     @abstractmethod
@@ -76,9 +106,9 @@ class BlockCode(ABC):
         return f"on {format_sides(self.array)}"
 
     @property
-    @abstractmethod
     def bounds(self) -> tuple[int, int]:
         """The counting bound and the Reiger bound on the check bits."""
+        return counting_bound(self.errors), reiger_bound(self.errors)
 
     @property
     @abstractmethod
@@ -90,19 +120,23 @@ class BlockCode(ABC):
     def codec(self) -> FrameCodec: ...
 
     @abstractmethod
-    def matrix(self) -> Bits:
-        """The parity-check matrix, of full rank and shaped (check_bits, *array)."""
+    def decode_errors(self, tiles: Indices, owners: Indices, cells: Indices) -> tuple[NDArray[np.uint8], Indices]:
+        """For some faulty tiles, by their numbers in a frame: each one's status, and how many wrong cells are left.
+
+        Entry `owners[k]` of `tiles` has the cell `cells[k]` wrong. An exact code needs them sorted, each once.
+        """
 
     @abstractmethod
     def sparse_rows(self) -> list[Indices]:
         """The rows of `matrix`, each as the raster indices of its ones."""
 
-    @abstractmethod
     def inverted(self) -> BlockCode:
         """The code whose tiles are uncorrectable when stuck at all zeros or all ones."""
+        raise InputError(f"a {self.family} code has no --invert, since it would correct the inverted cells", "Drop it")
 
-    def dense_matrix(self, remedy: str) -> Bits:
-        """`matrix`, for a code that knows it by its `sparse_rows`."""
+    def matrix(self) -> Bits:
+        """The parity-check matrix, of full rank and shaped (check_bits, *array)."""
+        remedy = "Write it as a sparse .alist" + (", or take one tile's with --tile" if self.is_page else "")
         limits.require("bytes in the matrix", self.check_bits * self.errors.cells, limits.MATRIX_BYTES, remedy)
         matrix = np.zeros((self.check_bits, self.errors.cells), np.uint8)
         for row, cells in zip(matrix, self.sparse_rows()):
@@ -113,8 +147,26 @@ class BlockCode(ABC):
         """For raster indices in the frame, the tile's number and the raster index in a whole tile."""
         return np.zeros_like(cells), cells
 
-    @abstractmethod
-    def _own_info(self) -> dict[str, Any]: ...
+    def place(self, tiles: Indices, cells: Indices) -> Indices:
+        """The inverse of `find`. The arguments are broadcast."""
+        return cells + np.zeros_like(tiles)
+
+    @cached_property
+    def tile_groups(self) -> list[TileGroup]:
+        """The whole tiles first."""
+        return [TileGroup(self.errors, np.arange(self.errors.cells), np.zeros(1, np.int64))]
+
+    @property
+    def check_cell_rule(self) -> str:
+        """Where a codeword's check cells are, in words. It is empty if they are few enough to list."""
+        return ""
+
+    def colourings(self) -> list[tuple[str, Indices]]:
+        """What `show` draws of a codeword's structure: titles, each with a number for every cell."""
+        return []
+
+    def _own_info(self) -> dict[str, Any]:
+        return {}
 
     @property
     def lower_bound(self) -> int:
@@ -140,6 +192,7 @@ class BlockCode(ABC):
             "fingerprint": self.fingerprint,
             "proof": self.proof,
             **self._own_info(),
+            "facts": self.tile.facts(),
             "check_cells": [list(cell) for cell in self.check_cells],
         }
 
@@ -178,6 +231,12 @@ class BlockCode(ABC):
     def decode_bytes(self, frames: bytes) -> tuple[bytes, NDArray[np.uint8]]:
         """The payloads of whole frames, and a `Status` for each."""
         return self.codec.decode_bytes(frames)
+
+
+def require_code(code: object) -> BlockCode:
+    if not isinstance(code, BlockCode):
+        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
+    return code
 
 
 def as_bits(values: ArrayLike, shape: tuple[int, ...], what: str) -> tuple[Bits, tuple[int, ...]]:

@@ -10,28 +10,30 @@ from numpy.typing import NDArray
 
 from ..algebra.gf2 import BitMatrix, to_int
 from ..algebra.layers import Layer
-from ..errors.bounds import counting_bound, reiger_bound
-from ..errors.lists import CellRows
 from ..errors.model import ErrorModel
 from ..errors.windows import error_count
 from ..exceptions import InputError
 from ..text import format_sides
-from ..types import Bits, Indices, Words
+from ..types import Bits, Indices
 from .block_code import BlockCode
 from .check_matrix import CheckMatrix
-from .codec import Codec
+from .codec import Codec, decode_by_syndromes
 from .construction import Construction
 from .detection import prove_detection
 from .guard import Guard
 from .inversion import codeword_masks, no_inversion, stuck_inversion
 from .proof import require_torus
-from .silence import Share, Silence, SilenceMeter
+from .silence import NEVER, Silence, SilenceMeter
+
+_MAX_COLOURINGS = 4
+_LOOKUPS_IN_SECONDS = 1 << 23
+_VISITS_IN_SECONDS = 1 << 32
 
 
 class Code(BlockCode):
     """A code whose promise has been proven. Get one from `design` or `load`."""
 
-    tile_count = 1
+    is_exact = True
 
     def __init__(
         self,
@@ -46,8 +48,6 @@ class Code(BlockCode):
         self.guard = guard
         self.inversion = inversion
         self.errors = construction.errors
-        self.array = self.errors.array
-        self.family = construction.family
         self.bit_order = construction.bit_order
         self.layers = (*construction.layers, *([guard.layer] if guard else []))
         self.checks = Layer.join(self.layers)
@@ -55,8 +55,6 @@ class Code(BlockCode):
         self.columns = self.checks.grid(self.array).reshape(self.errors.cells, -1)
         self._matrix = CheckMatrix(self.columns, self.checks.bits)
         self.check_indices = self._matrix.check_indices
-        self.check_bits = len(self.check_indices)
-        self.data_bits = self.errors.cells - self.check_bits
         if inversion >> self.check_bits:
             raise InputError(f"the inversion mask {inversion:#x} has more bits than the {self.check_bits} check cells")
         self.offset = construction.offset ^ self.check_columns(inversion)
@@ -76,12 +74,8 @@ class Code(BlockCode):
         return f"<Code {self.family} {format_sides(self.array)} {self.errors}, {self.check_bits} check bits>"
 
     @property
-    def tile(self) -> Code:
-        return self
-
-    @property
-    def bounds(self) -> tuple[int, int]:
-        return counting_bound(self.errors), reiger_bound(self.errors)
+    def family(self) -> str:
+        return self.construction.family
 
     @property
     def miscorrection(self) -> float:
@@ -91,7 +85,7 @@ class Code(BlockCode):
     def silence(self) -> Silence:
         meter = SilenceMeter(self.checks, self.errors, self.codec, self.check_bits)
         flags_pairs = self.errors.scattered * self.errors.count >= 2 or (self.detect and self.detect.scattered >= 2)
-        two_cells = Share(0.0, exact=True) if flags_pairs else meter.two_cells()
+        two_cells = NEVER if flags_pairs else meter.two_cells()
         is_one_cell = self.errors.heaviest == self.errors.count == 1
         return Silence(two_cells, two_cells if is_one_cell else meter.two_clusters(), meter.dense())
 
@@ -106,7 +100,16 @@ class Code(BlockCode):
         return self.construction.facts()
 
     def _own_info(self) -> dict[str, Any]:
-        return {"error_count": error_count(self.errors), "facts": self.facts()}
+        return {"error_count": error_count(self.errors)}
+
+    def colourings(self) -> list[tuple[str, Indices]]:
+        if hasattr(self.construction, "colourings"):
+            grids = [np.asarray(grid) for grid in self.construction.colourings()]
+            return [(f"colouring {k} of {len(grids)}", grid) for k, grid in enumerate(grids[:_MAX_COLOURINGS], 1)]
+        if colours := getattr(self.locator, "colours", None):
+            grid = np.broadcast_to(colours.of(np.ix_(*map(range, self.array))), self.array)
+            return [(f"the identifier's {colours.count:,} colours", grid)]
+        return []
 
     @property
     def check_columns(self) -> BitMatrix:
@@ -128,9 +131,15 @@ class Code(BlockCode):
     def codec(self) -> Codec:
         return Codec(self.construction, self._matrix, self.offset)
 
-    def diagnose(self, tiles: Indices, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
-        """The error that each syndrome calls for in the tile with that number, and the status."""
-        return self.codec.diagnose(syndromes)
+    @property
+    def quickly_decoded(self) -> int:
+        """How many errors can be decoded within some seconds. A locator may visit every cell for each."""
+        if self.construction.has_free_columns:
+            return _LOOKUPS_IN_SECONDS
+        return min(_LOOKUPS_IN_SECONDS, _VISITS_IN_SECONDS // (self.errors.cells + 64 * self.errors.heaviest**2))
+
+    def decode_errors(self, tiles: Indices, owners: Indices, cells: Indices) -> tuple[NDArray[np.uint8], Indices]:
+        return decode_by_syndromes(self.columns, self.codec.diagnose, owners, cells)
 
     def inverted(self) -> Code:
         mask = stuck_inversion(self._matrix, self.offset, self.codec.diagnose, codeword_masks(self.check_bits))

@@ -1,5 +1,6 @@
 """The software codec of one codeword."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from ..algebra.gf2 import BitMatrix, ones, to_words
 from ..errors.lists import NO_CELL, CellRows, syndromes_of
 from ..errors.sampling import random_errors
-from ..types import Words
+from ..types import Indices, Words
 from .check_matrix import CheckMatrix
 from .construction import Construction
 from .frames import FrameCodec, Status, flip, pack
@@ -54,11 +55,10 @@ class Codec(FrameCodec):
             status[keep_explained(self._matrix.columns, syndromes, located, suspects, errors)] = Status.CORRECTED
         return errors, status
 
-    def correct(self, frames: Words) -> NDArray[np.uint8]:
-        """Correct the frames in place and return their status."""
+    def correct_tiles(self, frames: Words) -> NDArray[np.uint8]:
         errors, status = self.diagnose(self.syndromes(frames))
         flip(frames, errors)
-        return status
+        return status[:, None]
 
     def encode(self, data: Words) -> Words:
         from .codec_kernels import set_check_cells
@@ -69,6 +69,20 @@ class Codec(FrameCodec):
 
     def inject(self, frames: Words, rng: np.random.Generator) -> None:
         flip(frames, random_errors(self._construction.errors, len(frames), rng))
+
+
+def decode_by_syndromes(
+    columns: Words, diagnose: Callable[[Words], tuple[CellRows, NDArray[np.uint8]]], owners: Indices, cells: Indices
+) -> tuple[NDArray[np.uint8], Indices]:
+    """`BlockCode.decode_errors` for exact decoding, which needs no frames."""
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    located, status = diagnose(np.bitwise_xor.reduceat(columns[cells], starts))
+
+    wrong = owners * len(columns) + cells
+    flips = owners[starts, None] * len(columns) + located
+    is_flip = located != NO_CELL
+    mends = is_flip & (wrong[np.searchsorted(wrong[:-1], flips)] == flips)
+    return status, np.diff(starts, append=len(wrong)) + is_flip.sum(axis=1) - 2 * mends.sum(axis=1)
 
 
 def _whole_passes(rows: Words) -> Words:

@@ -77,7 +77,7 @@ class Confusions:
 
 def confusions(columns: Words, bits: int, errors: ErrorModel, others: ErrorModel) -> Confusions:
     """Between the errors of two models, which may be the same one."""
-    if others.kind == "any" and errors.heaviest == errors.scattered and errors.count == others.count == 1:
+    if others.is_anywhere and errors.heaviest == errors.scattered and errors.count == others.count == 1:
         return _by_distance(columns, bits, errors, others)
     return _between(columns, bits, split_errors(errors), split_errors(others))
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from .. import limits
 from ..algebra.layers import Layer
@@ -41,26 +41,53 @@ class Request:
             raise UnsupportedError(f"this family needs at least {bits} check bits, more than {self.max_bits}")
 
 
-class Construction(ABC):
-    """One family's code for one error model. It is a pure function of the model and its parameters."""
+class Family(ABC):
+    """A row of `FAMILIES`. An instance is one of its codes: a pure function of an error model and parameters.
+
+    A `Construction` is decoded exactly, and an `IterativeCode` by a decoder of its own.
+    """
 
     family: ClassVar[str]
     # The parameters that a user may give: name -> help. `xor_out` is the flag `--xor-out`.
     options: ClassVar[Mapping[str, str]] = {}
+    # The first version of the code file that has it.
+    file_version: ClassVar[int] = 1
+    max_shape_cells: ClassVar[int] = limits.SHAPE_CELLS
+
+    errors: ErrorModel
+
+    @abstractmethod
+    def __init__(self, errors: ErrorModel, parameters: Mapping[str, Any]) -> None:
+        """Build the code that `parameters` describes, with no search. They come from a file, so check them."""
+
+    @classmethod
+    @abstractmethod
+    def design(cls, request: Request) -> Self:
+        """Choose the parameters that the request leaves open, or raise `UnsupportedError`."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> dict[str, Any]:
+        """Every chosen parameter, as JSON values that the constructor takes back."""
+
+    def facts(self) -> dict[str, Any]:
+        """Figures of this family's own, for `info`."""
+        return {}
+
+
+class Construction(Family):
+    """The columns of a code. `Code` proves them, and decodes by the syndrome."""
+
+    is_exact: ClassVar[Literal[True]] = True
     # Whether any column can have any value. Such a family takes any model, and needs no guard.
     has_free_columns: ClassVar[bool] = False
 
-    errors: ErrorModel
     # The syndrome is the layers' bits, the first layer lowest. Rows may be dependent.
     layers: tuple[Layer, ...]
     # The syndrome of every codeword; not zero for formats that preset or invert their check bits.
     offset: int = 0
     # Which end of a byte holds its first cell: "lsb" or "msb".
     bit_order: str = "lsb"
-
-    @abstractmethod
-    def __init__(self, errors: ErrorModel, parameters: Mapping[str, Any]) -> None:
-        """Build the code that `parameters` describes, with no search. They come from a file, so check them."""
 
     @classmethod
     def require_model(cls, errors: ErrorModel) -> None:
@@ -80,16 +107,6 @@ class Construction(ABC):
         """Whether `max_bits` makes the search cursory, although the full one is quick and may win."""
         return False
 
-    @classmethod
-    @abstractmethod
-    def design(cls, request: Request) -> Self:
-        """Choose the parameters that the request leaves open, or raise `UnsupportedError`."""
-
-    @property
-    @abstractmethod
-    def parameters(self) -> dict[str, Any]:
-        """Every chosen parameter, as JSON values that the constructor takes back."""
-
     @cached_property
     def locator(self) -> ErrorLocator:
         return trapping_locator(self.layers, self.errors)
@@ -98,7 +115,3 @@ class Construction(ABC):
     def proof(self) -> str:
         """How the promise was proven. Raises `CollisionError` if it does not hold."""
         return prove(self.layers, self.errors)
-
-    def facts(self) -> dict[str, Any]:
-        """Figures of this family's own, for `info`."""
-        return {}

@@ -27,7 +27,7 @@ def undetected(checks: Layer, errors: ErrorModel, detect: ErrorModel, max_pairs:
 def require_provable(errors: ErrorModel, detect: ErrorModel) -> None:
     """Refuses, before any search, stray cells that no code for these clusters could be proven to detect."""
     is_clustered = errors.heaviest > errors.scattered
-    for term in (term for term in detect.parts if is_clustered and term.kind == "any" and term.heaviest > 2):
+    for term in (term for term in detect.parts if is_clustered and term.is_anywhere and term.heaviest > 2):
         remedy = "Choose --detect any:2, or smaller codewords with --tile"
         limits.require(f"errors of {term.spec} to list", listing_size(term), limits.LISTED_COMBINATIONS, remedy)
 

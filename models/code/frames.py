@@ -78,11 +78,12 @@ class FrameCodec(ABC):
         self._run_bits = np.cumsum(self._run_lengths) - self._run_lengths
 
     @abstractmethod
-    def correct(self, frames: Words) -> NDArray[np.uint8]: ...
-
     def correct_tiles(self, frames: Words) -> NDArray[np.uint8]:
-        """Correct the frames in place and return the status of each tile."""
-        return self.correct(frames)[:, None]
+        """Correct the frames in place and return the status of each tile, shaped (frame, tile)."""
+
+    def correct(self, frames: Words) -> NDArray[np.uint8]:
+        """Correct the frames in place and return their status, which is that of their worst tiles."""
+        return np.asarray(self.correct_tiles(frames).max(axis=1))
 
     @abstractmethod
     def encode(self, data: Words) -> Words: ...

@@ -151,7 +151,7 @@ def prove_by_ranks(checks: Layer, errors: ErrorModel) -> str:
 
 def offset_reach(errors: ErrorModel) -> list[int]:
     """How far apart two placements that both touch the array can be. Boxes need never leave it."""
-    return [n - b if errors.kind == "box" else n + b - 2 for n, b in zip(errors.array, errors.extent)]
+    return [n - b if errors.is_box else n + b - 2 for n, b in zip(errors.array, errors.extent)]
 
 
 def _offset_range(errors: ErrorModel, reach: Sequence[int]) -> tuple[list[int], list[int]]:

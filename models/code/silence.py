@@ -43,6 +43,9 @@ class Share(NamedTuple):
         return f"{chance(self.share)} (sampled)" if self.share else "none of the samples"
 
 
+NEVER = Share(0.0, exact=True)
+
+
 class Silence(NamedTuple):
     two_cells: Share
     two_clusters: Share
@@ -61,7 +64,7 @@ class Silence(NamedTuple):
     @property
     def warning(self) -> str:
         """Empty if two stray cells are never silent."""
-        if self.two_cells == Share(0.0, exact=True):
+        if self.two_cells == NEVER:
             return ""
         verb = "can" if self.two_cells.share else "might"
         return f"two stray cells {verb} come out wrong and unflagged; the cure is --detect any:2"
@@ -132,7 +135,7 @@ class SilenceMeter:
     def two_clusters(self) -> Share:
         errors = self._errors
         if errors.count > 1:
-            return Share(0.0, exact=True)
+            return NEVER
         if can_list(errors, _MAX_SUMMED_CLUSTERS) and errors.cells <= _MAX_CELLS_FOR_PAIRS:
             return Share(self._unflagged_sums(all_errors(errors)), exact=True)
         rng = np.random.default_rng(0)

@@ -31,7 +31,7 @@ Generators = Sequence[Shape]
 
 
 def _generator_sets(term: ErrorModel) -> list[Generators]:
-    if term.kind == "block":
+    if term.is_aligned:
         return [[(cell,) for cell in np.ndindex(term.size)]]
     if term.is_full:
         return [[(cell,) for cell in shape] for shape in term.shapes]
@@ -57,19 +57,19 @@ def _grid_sides(checks: Layer, errors: ErrorModel, reach: Cell) -> tuple[Cell, C
 
 def translation_steps(checks: Layer, errors: ErrorModel, other: ErrorModel) -> int | None:
     """About how many columns `Translates` handles for one of a model's `parts`, or None if it cannot serve."""
-    if not errors.is_shaped or errors.count > 1 or (other.kind == "any" and other.heaviest > 2):
+    if not errors.is_shaped or errors.count > 1 or (other.is_anywhere and other.heaviest > 2):
         return None
     cells = prod(_grid_sides(checks, errors, _reach(other))[0])
     if cells > MAX_GRID_CELLS or (errors.wrap and any(n % p for n, p in zip(errors.array, checks.phases))):
         return None
     anchors = (len(errors.shapes) if errors.is_full else errors.pattern_count) * prod(checks.phases)
-    if other.kind == "any":
+    if other.is_anywhere:
         return anchors * cells
     return anchors * cells * (other.heaviest * max(1, len(other.shapes)) if other.is_full else other.pattern_count)
 
 
 def _reach(other: ErrorModel) -> Cell:
-    return (1,) * other.axes if other.kind == "any" else other.extent
+    return (1,) * other.axes if other.is_anywhere else other.extent
 
 
 class Translates:
@@ -86,7 +86,7 @@ class Translates:
         self._columns = checks.grid(self._sides).reshape(prod(self._sides), -1)
 
     def confusions(self) -> Confusions:
-        find = self._stray_cells if self._other.kind == "any" else self._stray_clusters
+        find = self._stray_cells if self._other.is_anywhere else self._stray_clusters
         parts: list[Confusions] = []
         for generators, phase in product(_generator_sets(self._errors), np.ndindex(self._checks.phases)):
             place = add(self._middle, phase)
@@ -98,7 +98,7 @@ class Translates:
             parts += find(anchor, space, MAX_LISTED - sum(map(len, parts)))
         found = Confusions.join(parts)
         # A pattern that fits its shape in several ways has been found in each.
-        return found.once_each() if self._other.kind == "any" else found
+        return found.once_each() if self._other.is_anywhere else found
 
     def _indices(self, cells: Indices) -> Indices:
         return np.asarray(np.ravel_multi_index(tuple(np.moveaxis(cells, -1, 0)), self._sides, mode="wrap"))
@@ -214,7 +214,7 @@ class Translates:
         """Along one axis: a move that brings the whole pair into the array, or else all that cut it differently."""
         side = self._errors.array[axis]
         period = self._checks.phases[axis]
-        pitch = self._other.size[axis] if self._other.kind == "block" else 1
+        pitch = self._other.size[axis] if self._other.is_aligned else 1
         spans = [[cell[axis] for group in part for cell in group] for part in (anchor, stray)]
         low, high = min(map(min, spans)), max(map(max, spans))
         if self._errors.wrap:

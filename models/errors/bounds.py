@@ -32,7 +32,7 @@ def reiger_bound(model: ErrorModel) -> int:
     if not model.takes_subsets:
         return 0
     if not model.is_shaped:
-        sizes = np.count_nonzero(block_cells(model) != NO_CELL, axis=1) if model.kind == "block" else [model.cells]
+        sizes = np.count_nonzero(block_cells(model) != NO_CELL, axis=1)
         return min(int(sum(sorted(sizes)[-2:])), 2 * model.heaviest)
     best = 0
     for shape in model.shapes:

@@ -38,11 +38,14 @@ def placed(model: ErrorModel, pattern: Shape) -> CellRows:
 
 
 def block_cells(term: ErrorModel) -> CellRows:
-    """The cells of each block. Those that the array's edge cuts off are `NO_CELL`, wherever they are in the row."""
-    counts = [ceil_div(n, side) for n, side in zip(term.array, term.size)]
+    """The cells of each block. Those that the array's edge cuts off are `NO_CELL`, wherever they are in the row.
+
+    For cells anywhere, the whole array is the one block.
+    """
+    counts = [ceil_div(n, side) for n, side in zip(term.array, term.extent)]
     grid = np.arange(term.cells).reshape(term.array)
-    grid = np.pad(grid, [(0, -n % side) for n, side in zip(term.array, term.size)], constant_values=NO_CELL)
-    split = grid.reshape([side for pair in zip(counts, term.size) for side in pair])
+    grid = np.pad(grid, [(0, -n % side) for n, side in zip(term.array, term.extent)], constant_values=NO_CELL)
+    split = grid.reshape([side for pair in zip(counts, term.extent) for side in pair])
     return split.transpose(*range(0, split.ndim, 2), *range(1, split.ndim, 2)).reshape(prod(counts), -1)
 
 
@@ -55,11 +58,9 @@ def term_count(term: ErrorModel) -> int:
     """The errors of one of a model's `parts`."""
     if term.is_shaped:
         return term.single_errors
-    if term.kind == "any":
-        return subset_count(term.cells, term.heaviest)
-    cuts = [((side, n // side), (n % side, int(n % side > 0))) for n, side in zip(term.array, term.size)]
+    cuts = [((side, n // side), (n % side, int(n % side > 0))) for n, side in zip(term.array, term.extent)]
     sizes = (tuple(zip(*choice)) for choice in product(*cuts))
-    return sum(subset_count(prod(sides), term.heaviest) * prod(numbers) for sides, numbers in sizes)
+    return sum(subset_count(prod(sides), term.heaviest) * prod(numbers) for sides, numbers in sizes if all(numbers))
 
 
 def listing_size(model: ErrorModel) -> int:
@@ -87,7 +88,7 @@ def subsets(cells: int, weight: int) -> CellRows:
 def _term_errors(term: ErrorModel) -> list[CellRows]:
     if term.is_shaped:
         return [placed(term, pattern) for pattern in term.patterns]
-    windows = block_cells(term) if term.kind == "block" else np.arange(term.cells)[None]
+    windows = block_cells(term)
     lists = []
     for weight in range(1, min(term.heaviest, windows.shape[1]) + 1):
         rows = windows[:, subsets(windows.shape[1], weight)].reshape(-1, weight)

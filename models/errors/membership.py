@@ -29,7 +29,7 @@ def contains(model: ErrorModel, errors: CellRows) -> NDArray[np.bool_]:
         light = errors[is_light, : term.heaviest]
         if term.is_shaped:
             found[is_light] |= placements_holding(term, light) > 0
-        elif term.kind == "block":
+        elif term.is_aligned:
             blocks = _coordinates(term, light) // term.size
             found[is_light] |= (blocks == blocks[:, :1]).all(axis=(1, 2))
         else:

@@ -74,7 +74,7 @@ class ErrorModel:
         return replace(_union(terms), count=count)
 
     def _require_fit(self) -> None:
-        if self.kind == "any":
+        if self.is_anywhere:
             if self.size[0] > self.cells:
                 raise InputError(f"{self.spec} has more cells than the array {format_sides(self.array)}", "Lower it")
             return
@@ -119,6 +119,25 @@ class ErrorModel:
         return self.kind not in ("block", "any", "union")
 
     @property
+    def is_box(self) -> bool:
+        return self.kind == "box"
+
+    @property
+    def is_aligned(self) -> bool:
+        """Whether a cluster lies within one block of a fixed grid."""
+        return self.kind == "block"
+
+    @property
+    def is_anywhere(self) -> bool:
+        """Whether a cluster is some cells anywhere. One cell anywhere is a box instead."""
+        return self.kind == "any"
+
+    @property
+    def blocks(self) -> tuple[ErrorModel, ...]:
+        """The parts that are aligned."""
+        return tuple(term for term in self.parts if term.is_aligned)
+
+    @property
     def largest_shape(self) -> int:
         return max((len(shape) for term in self.parts for shape in term.shapes), default=0)
 
@@ -140,7 +159,7 @@ class ErrorModel:
     @property
     def outlines(self) -> tuple[Shape, ...]:
         """The shapes and the blocks of all parts. Cells anywhere have none."""
-        blocks = (shapes.box(term.size) for term in self.parts if term.kind == "block")
+        blocks = (shapes.box(term.size) for term in self.blocks)
         return (*(shape for term in self.parts for shape in term.shapes), *blocks)
 
     def on(self, array: Cell) -> ErrorModel:
@@ -167,7 +186,7 @@ class ErrorModel:
         """The most cells that make a cluster wherever they lie."""
         if self.terms:
             return max(term.scattered for term in self.terms)
-        return self.heaviest if self.kind == "any" else int(self.takes_subsets or min(map(len, self.shapes)) == 1)
+        return self.heaviest if self.is_anywhere else int(self.takes_subsets or min(map(len, self.shapes)) == 1)
 
     @cached_property
     def extent(self) -> Cell:
@@ -175,7 +194,7 @@ class ErrorModel:
         if self.terms:
             return tuple(map(max, zip(*(term.extent for term in self.terms))))
         if not self.is_shaped:
-            return self.size if self.kind == "block" else self.array
+            return self.size if self.is_aligned else self.array
         return shapes.extent(cell for shape in self.shapes for cell in shape)
 
     @property
@@ -244,9 +263,9 @@ def _union(by_spec: dict[str, ErrorModel]) -> ErrorModel:
         return terms[0]
     subsets = [term for term in terms if term.is_shaped and term.takes_subsets]
     exact = [term for term in terms if term.kind == "patterns"]
-    scattered = [term for term in terms if term.kind == "any"]
+    scattered = [term for term in terms if term.is_anywhere]
     merged = [_merged_shapes(subsets)] if subsets else []
-    merged += [term for term in terms if term.kind == "block"]
+    merged += [term for term in terms if term.is_aligned]
     if exact:
         merged.append(replace(exact[0], shapes=tuple(sorted({shape for term in exact for shape in term.shapes}))))
     if scattered:

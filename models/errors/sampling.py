@@ -103,7 +103,7 @@ def _uniform_tries(term: ErrorModel, number: int, rng: np.random.Generator) -> C
         return NumberedErrors(term)[rng.integers(term.single_errors, size=number)]
     errors = np.full((number, term.heaviest), NO_CELL, np.int64)
     if not term.is_shaped:
-        windows = block_cells(term) if term.kind == "block" else np.arange(term.cells)[None]
+        windows = block_cells(term)
         sizes = np.count_nonzero(windows != NO_CELL, axis=1)
         groups = [-np.sort(-windows[sizes == size])[:, :size] for size in np.unique(sizes).tolist()]
         choice = _weighted([len(group) * subset_count(group.shape[1], term.heaviest) for group in groups], number, rng)

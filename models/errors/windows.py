@@ -30,7 +30,7 @@ class SplitErrors(NamedTuple):
 
 def term_windows(term: ErrorModel) -> list[Window]:
     """The blocks of a grid, or the placements of shapes, as the array's edges cut them. None lies within another."""
-    if term.kind == "block":
+    if not term.is_shaped:
         return largest(block_cells(term).tolist())
     placed: list[list[int]] = []
     for shape in term.shapes:

@@ -12,11 +12,11 @@ def describe_errors(model: ErrorModel) -> str:
 
 
 def _describe_cluster(term: ErrorModel) -> str:
-    if term.kind == "any" or (term.takes_subsets and term.heaviest == 1):
+    if term.is_anywhere or (term.takes_subsets and term.heaviest == 1):
         return f"up to {counted(term.heaviest, 'wrong cell')} anywhere"
     if not term.takes_subsets:
         return f"any one of `{term.spec}`, anywhere"
     limit = f" of at most {term.max_weight} cells" if term.max_weight else ""
-    if term.kind == "block":
+    if term.is_aligned:
         return f"any nonzero pattern{limit} within one aligned `{term.spec}`"
     return f"any nonzero pattern{limit} within `{term.spec}`, anywhere"

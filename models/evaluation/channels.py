@@ -87,7 +87,7 @@ class Channel:
 
     def _unshaped(self, term: ErrorModel, rate: float, frames: int, rng: np.random.Generator) -> Indices:
         """A cluster that starts at a cell fills that cell's block. One of `any:T` is exactly T cells."""
-        if term.kind == "any":
+        if term.is_anywhere:
             cells = scattered_cells(term.cells, term.heaviest, rng.poisson(rate * frames * term.cells), rng)
         else:
             blocks = block_cells(term)

@@ -146,7 +146,7 @@ def blocks_touched(errors: ErrorModel, block: Cell) -> tuple[int, Cell]:
     most = max(1, errors.scattered)
     spans = np.ones(errors.axes, np.int64)
     placed = [places + np.array(shape) for term in errors.parts for shape in term.shapes]
-    for term in (term for term in errors.parts if term.kind == "block"):
+    for term in errors.blocks:
         corners = product(*(range(0, min(n, lcm(a, b)), a) for n, a, b in zip(errors.array, term.size, block)))
         placed.append(np.array(list(corners))[:, None] + np.array(box(term.size)))
     for cells in placed:

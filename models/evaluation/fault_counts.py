@@ -9,6 +9,7 @@ from math import comb, prod
 import numpy as np
 
 from ..algebra.gf2 import Span, to_int
+from ..code.block_code import BlockCode
 from ..code.code import Code
 from ..code.confusions import window_space
 from ..code.silence import pairs_in_model, quickly_undetected
@@ -16,7 +17,6 @@ from ..errors.lists import NO_CELL, all_errors, syndromes_of
 from ..errors.model import ErrorModel
 from ..errors.shapes import extent
 from ..errors.windows import Window, error_count, signed_intersections, split_errors
-from ..page.page import Page
 from ..types import Indices, Words
 
 MAX_TRANSFORM_BITS = 22
@@ -38,8 +38,8 @@ class Counts:
         )
 
 
-def count_in_windows(code: Code | Page, windows: list[Window]) -> Counts:
-    """Every nonzero error that lies within any of the windows."""
+def count_in_windows(code: BlockCode, windows: list[Window]) -> Counts:
+    """Every nonzero error that lies within any of the windows, for a code that is decoded exactly."""
     total = Counts()
     for window, sign in signed_intersections(windows).items():
         # With the zero error counted in, the tiles are independent and their numbers multiply.
@@ -49,16 +49,13 @@ def count_in_windows(code: Code | Page, windows: list[Window]) -> Counts:
     return total
 
 
-def _tile_parts(code: Code | Page, window: Window) -> Iterator[tuple[ErrorModel, Words, Window]]:
+def _tile_parts(code: BlockCode, window: Window) -> Iterator[tuple[ErrorModel, Words, Window]]:
     """For each tile that a window meets: its errors, its columns, and the window's cells in it."""
-    if isinstance(code, Code):
-        yield code.errors, code.columns, window
-        return
     tiles, within = code.find(np.array(window))
-    for tile in np.unique(tiles):
-        tile_code = code.tile_codes[code.tiling.size_of[tile]]
-        cells = np.searchsorted(tile_code.cells, within[tiles == tile])
-        yield tile_code.errors, code.tile.columns[tile_code.cells], tuple(cells.tolist())
+    for group in code.tile_groups:
+        columns = code.tile.columns[group.cells] if code.is_page else code.tile.columns
+        for tile in np.intersect1d(tiles, group.numbers):
+            yield group.errors, columns, tuple(np.searchsorted(group.cells, within[tiles == tile]).tolist())
 
 
 def _count_in_tile(errors: ErrorModel, columns: Words, window: Window) -> tuple[int, int]:

@@ -9,15 +9,13 @@ import numpy as np
 
 from .. import limits
 from ..algebra.integers import ceil_div
-from ..code.block_code import BlockCode
-from ..code.code import Code
+from ..code.block_code import BlockCode, require_code
 from ..errors.lists import NO_CELL, CellRows, can_list, subsets
 from ..errors.model import ErrorModel
 from ..errors.sampling import scattered_cells, uniform_clusters
 from ..errors.specs import split_terms
 from ..errors.windows import split_errors, split_size
 from ..exceptions import InputError
-from ..page.page import Page
 from ..text import parse_integer
 from .fault_counts import (
     MAX_TRANSFORM_BITS,
@@ -29,10 +27,7 @@ from .fault_counts import (
 )
 from .monte_carlo import decode_errors
 
-_MAX_DECODED = 1 << 23
-# A family's locator may visit every cell for each fault.
-_MAX_VISITS = 1 << 32
-_MAX_ITERATED_CELLS = 1 << 29
+_MAX_SIFTED_ERRORS = 1 << 22
 _MAX_SIFTED = 1 << 29
 _MAX_WINDOWS = 1 << 12
 _MAX_WINDOW_CELLS = 1 << 12
@@ -86,8 +81,7 @@ def evaluate_faults(
     >>> evaluate_faults(design("72", "any:1", detect="any:2"), {"any:1": 3, "any:2": 1}).total
     Outcomes(corrected=0.75, flagged=0.25, silent=0.0)
     """
-    if not isinstance(code, BlockCode):
-        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
+    require_code(code)
     weighted = _weighted_specs(faults)
     samples = None if samples is None else parse_integer(samples, "the number of samples", 1, 10**12)
     seed = parse_integer(seed, "--seed", low=0)
@@ -123,12 +117,8 @@ def _weighted_specs(faults: Mapping[str, float] | Iterable[tuple[str, float]]) -
 
 def _decodable(code: BlockCode) -> int:
     """How many faults can be decoded within some seconds."""
-    errors = code.tile.errors
-    if not isinstance(code, Code | Page):
-        return _MAX_ITERATED_CELLS // code.errors.cells
-    if code.tile.construction.has_free_columns:
-        return _MAX_DECODED
-    return min(_MAX_DECODED, _MAX_VISITS // (errors.cells + 64 * errors.heaviest**2))
+    # An exact decoder looks only at the tiles that are hit.
+    return int(code.tile.quickly_decoded // (1 if code.is_exact else code.tile_count))
 
 
 def _count_scattered(code: BlockCode, weight: int) -> Counts | None:
@@ -136,32 +126,32 @@ def _count_scattered(code: BlockCode, weight: int) -> Counts | None:
     number = comb(cells, weight)
     if weight <= code.errors.scattered * code.errors.count:
         return Counts(number, number, number)
-    if isinstance(code, Code):
+    if code.is_exact and not code.is_page:
         if code.check_bits <= MAX_TRANSFORM_BITS and can_list(code.errors):
-            return count_by_transform(code, weight)
-        if weight == 2 and (counts := count_pairs(code)):
+            return count_by_transform(code.tile, weight)
+        if weight == 2 and (counts := count_pairs(code.tile)):
             return counts
     return _decode(code, [subsets(cells, weight)]) if number <= _decodable(code) else None
 
 
 def _count_model(code: BlockCode, faults: ErrorModel) -> Counts | None:
-    if not isinstance(code, Code | Page) or not faults.is_countable:
+    if not code.is_exact or not faults.is_countable:
         return None
-    if faults.kind == "block" and faults.size == code.array:
+    if faults.is_aligned and faults.size == code.array:
         return count_in_windows(code, [tuple(range(faults.cells))])
     windows, listed = split_size(faults)
     has_room = windows <= _MAX_WINDOWS and listed <= _decodable(code)
     if has_room and (not windows or _can_sift(code.tile.errors, faults, windows)):
         split = split_errors(faults)
         return count_in_windows(code, split.windows).plus(_decode(code, [split.listed]))
-    return count_if_never_silent(code, faults) if isinstance(code, Code) and can_list(faults, 1 << 62) else None
+    return count_if_never_silent(code.tile, faults) if not code.is_page and can_list(faults, 1 << 62) else None
 
 
 def _can_sift(errors: ErrorModel, faults: ErrorModel, windows: int) -> bool:
     """Whether all the code's errors can be held against each window of the faults."""
     wide, listed = split_size(errors)
     steps = windows * (listed + 256 * wide * errors.heaviest)
-    return faults.heaviest <= _MAX_WINDOW_CELLS and listed <= _MAX_DECODED // 2 and steps <= _MAX_SIFTED
+    return faults.heaviest <= _MAX_WINDOW_CELLS and listed <= _MAX_SIFTED_ERRORS and steps <= _MAX_SIFTED
 
 
 def _draw(

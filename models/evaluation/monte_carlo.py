@@ -11,13 +11,9 @@ from dataclasses import dataclass
 from multiprocessing.pool import ThreadPool
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..code.block_code import BlockCode
-from ..code.code import Code
 from ..code.frames import Status
-from ..errors.lists import NO_CELL
-from ..page.page import Page
 from ..types import Indices
 from .channels import Channel
 from .tally import OUTCOMES, Tally
@@ -38,12 +34,9 @@ def decode_errors(code: BlockCode, wrong: Indices, frames: int) -> Tally:
     numbers, within = code.find(wrong % cells)
     # From here on, cells are counted tile after tile.
     wrong = np.sort((wrong // cells * count + numbers) * size + within)
-    starts = np.flatnonzero(np.diff(wrong // size, prepend=-1))
-    hit = wrong[starts] // size
-    if isinstance(code, Code | Page):
-        status, remaining = _decode_syndromes(code, wrong, starts)
-    else:
-        status, remaining = code.tile.codec.decode_errors(len(hit), np.searchsorted(hit, wrong // size), wrong % size)
+    is_first = np.diff(wrong // size, prepend=-1) > 0
+    hit = wrong[is_first] // size
+    status, remaining = code.decode_errors(hit % count, np.cumsum(is_first) - 1, wrong % size)
 
     is_flagged = status == Status.UNCORRECTABLE
     in_frames = np.bincount(hit // count, remaining, frames).astype(np.int64)
@@ -58,19 +51,6 @@ def decode_errors(code: BlockCode, wrong: Indices, frames: int) -> Tally:
         int(remaining.sum()),
         int((in_frames**2).sum()),
     )
-
-
-def _decode_syndromes(code: Code | Page, wrong: Indices, starts: Indices) -> tuple[NDArray[np.uint8], Indices]:
-    """The status of each tile that is hit, and the wrong cells left in it. Its first is `wrong[starts[k]]`."""
-    size = code.tile.errors.cells
-    hit = wrong[starts] // size
-    syndromes = np.bitwise_xor.reduceat(code.tile.columns[wrong % size], starts)
-    located, status = code.diagnose(hit % code.tile_count, syndromes)
-
-    flips = hit[:, None] * size + located
-    is_flip = located != NO_CELL
-    mends = is_flip & (wrong[np.searchsorted(wrong[:-1], flips)] == flips)
-    return status, np.diff(starts, append=len(wrong)) + is_flip.sum(axis=1) - 2 * mends.sum(axis=1)
 
 
 def _outcomes(total: int, is_flagged: np.ndarray, remaining: Indices) -> tuple[int, ...]:
@@ -88,8 +68,8 @@ class _Run:
 
     @property
     def batch(self) -> int:
-        # A product code decodes whole frames, which must fit in memory.
-        fitting = _MAX_BATCH_FRAMES if isinstance(self.code, Code | Page) else _BATCH_CELLS // self.code.errors.cells
+        # An iterative decoder takes whole frames, which must fit in memory.
+        fitting = _MAX_BATCH_FRAMES if self.code.is_exact else _BATCH_CELLS // self.code.errors.cells
         return int(min(_MAX_BATCH_FRAMES, max(1, min(fitting, _BATCH_DRAWS // (self.channel.draws + 1)))))
 
     def __call__(self, first: int) -> Tally:

@@ -1,7 +1,5 @@
 """The families of codes, by the names that `--family` takes."""
 
-from collections.abc import Mapping
-
 from ..code.construction import Construction
 from ..exceptions import InputError
 from .coloured.bbzs import Bbzs
@@ -14,14 +12,18 @@ from .high_dimensional.line_burst import LineBurst
 from .high_dimensional.pair_cross import PairCross
 from .high_dimensional.pair_semicross import PairSemicross
 from .high_dimensional.two_burst import TwoBurst
+from .iterative import IterativeCode
 from .lattice import Lattice
 from .matrix import Matrix
 from .product.code import ProductCode
 from .spectral import Spectral
 
-# In the order in which `auto` tries them, which settles ties, so released wishes rely on it.
+# A class that has one of the ways of decoding. `is_exact` tells which.
+FamilyClass = type[Construction] | type[IterativeCode]
+
+# In the order in which `auto` tries the exact ones, which settles ties, so released wishes rely on it.
 # The first are the likeliest to win, and later ones stop once they cannot.
-FAMILIES: tuple[type[Construction], ...] = (
+FAMILIES: tuple[FamilyClass, ...] = (
     Lattice,
     Fire,
     Bbzs,
@@ -35,25 +37,25 @@ FAMILIES: tuple[type[Construction], ...] = (
     Spectral,
     TwoBurst,
     Matrix,
+    ProductCode,
 )
 
-_BY_NAME = {construction.family: construction for construction in FAMILIES}
 _ALIASES = {"coloring": "colouring"}
 
 
 def family_names() -> list[str]:
-    return sorted([*_BY_NAME, ProductCode.family])
+    return sorted(row.family for row in FAMILIES)
 
 
-def family_options(name: str) -> Mapping[str, str]:
-    """The parameters that a user may give, with their help."""
-    return (ProductCode if name == ProductCode.family else family_class(name)).options
-
-
-def family_class(name: str) -> type[Construction]:
-    """Any family but `product`, whose decoding is not exact."""
+def family_class(name: str) -> FamilyClass:
     spelled = name.strip().lower().replace("_", "-")
     spelled = _ALIASES.get(spelled, spelled)
-    if spelled not in _BY_NAME:
-        raise InputError(f"unknown family {name!r}", f"Choose auto or one of {', '.join(family_names())}")
-    return _BY_NAME[spelled]
+    for row in FAMILIES:
+        if row.family == spelled:
+            return row
+    raise InputError(f"unknown family {name!r}", f"Choose auto or one of {', '.join(family_names())}")
+
+
+def max_shape_cells(name: str) -> int:
+    """The largest shape that a family takes. For `auto`, that any does."""
+    return max(row.max_shape_cells for row in FAMILIES) if name == "auto" else family_class(name).max_shape_cells

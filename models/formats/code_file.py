@@ -3,14 +3,14 @@
 import json
 from typing import Any
 
-from .. import limits
 from ..code.block_code import BlockCode
 from ..code.code import Code
+from ..code.construction import Construction
 from ..code.guard import Guard
 from ..errors.model import ErrorModel
 from ..exceptions import InputError, ProofError
 from ..families import family_class
-from ..families.product.code import ProductCode, ProductPage
+from ..families.iterative import IterativeCode
 from ..files import PathLike, read_text, write_text
 from ..page.page import Page
 from ..page.tiling import Tiling
@@ -20,9 +20,6 @@ FORMAT = "clusterecc-code"
 # Version 2 has `detect`, two more families and more error models. A file has the lowest version that can hold it.
 VERSIONS = (1, 2)
 
-AnyCode = Code | Page | ProductCode | ProductPage
-
-_SECOND_FAMILIES = ("matrix", ProductCode.family)
 _REQUIRED = {"family": str, "array": list, "errors": str, "count": int, "wrap": bool, "parameters": dict}
 _OPTIONAL = {
     "format",
@@ -40,8 +37,9 @@ _REMEDY = "Restore it from a copy, or design the code again with the same flags"
 
 
 def dumps(code: BlockCode) -> str:
-    is_first = code.errors.is_in_first_format and not code.detect and code.family not in _SECOND_FAMILIES
-    document = {"format": FORMAT, "version": 1 if is_first else 2, **code.definition}
+    is_first = code.errors.is_in_first_format and not code.detect
+    version = max(1 if is_first else 2, family_class(code.family).file_version)
+    document = {"format": FORMAT, "version": version, **code.definition}
     document |= {"check_bits": code.check_bits, "fingerprint": code.fingerprint}
     entries = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
     return "{\n" + ",\n".join(entries) + "\n}\n"
@@ -51,9 +49,9 @@ def save(code: BlockCode, path: PathLike) -> None:
     write_text(path, dumps(code))
 
 
-def single(code: AnyCode) -> Code | ProductCode:
+def single(code: BlockCode) -> BlockCode:
     """Refuses a page, for a use that takes one codeword."""
-    if isinstance(code, Page | ProductPage):
+    if code.is_page:
         raise InputError(
             "this takes a single codeword, not a page of tiles",
             f"Design the tile alone, with --array {format_sides(code.tile.array)} and no --tile or --interleave",
@@ -61,11 +59,11 @@ def single(code: AnyCode) -> Code | ProductCode:
     return code
 
 
-def load_single(path: PathLike) -> Code | ProductCode:
+def load_single(path: PathLike) -> BlockCode:
     return single(load(path))
 
 
-def load(path: PathLike) -> AnyCode:
+def load(path: PathLike) -> BlockCode:
     """Read a code file and prove its promise again. It never searches."""
     text = read_text(path)
     try:
@@ -96,7 +94,7 @@ def _mask(value: Any) -> int:
     return parse_integer(value, "the inversion mask", low=0)
 
 
-def _from_document(document: dict[str, Any]) -> AnyCode:
+def _from_document(document: dict[str, Any]) -> BlockCode:
     for key, kind in _REQUIRED.items():
         if not isinstance(document[key], kind):
             raise InputError(f"the entry {key!r} cannot be {document[key]!r}")
@@ -104,7 +102,7 @@ def _from_document(document: dict[str, Any]) -> AnyCode:
         raise InputError(f"the entry {min(unknown)!r} is unknown")
     if "@" in document["errors"] + document.get("detect", ""):
         raise InputError("its error model refers to another file")
-    is_product = document["family"] == ProductCode.family
+    family = family_class(document["family"])
     is_page = "tile" in document or "interleave" in document
     tiling = Tiling.parse(document["array"], document["tile"], document["interleave"]) if is_page else None
     errors = ErrorModel.parse(
@@ -113,9 +111,13 @@ def _from_document(document: dict[str, Any]) -> AnyCode:
         max_weight=document.get("max_weight"),
         count=document["count"],
         wrap=document["wrap"],
-        max_cells=limits.PRODUCT_SHAPE_CELLS if is_product else limits.SHAPE_CELLS,
+        max_cells=family.max_shape_cells,
     )
-    code = _product_code(document, errors, tiling) if is_product else _exact_code(document, errors, tiling)
+    code: BlockCode
+    if family.is_exact:
+        code = _exact_code(family, document, errors, tiling)
+    else:
+        code = _iterative_code(family, document, errors, tiling)
     for key in ("check_bits", "fingerprint"):
         if document.get(key, getattr(code, key)) != getattr(code, key):
             raise InputError(
@@ -125,16 +127,19 @@ def _from_document(document: dict[str, Any]) -> AnyCode:
     return code
 
 
-def _product_code(document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None) -> ProductCode | ProductPage:
+def _iterative_code(
+    family: type[IterativeCode], document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None
+) -> BlockCode:
     if unknown := document.keys() & {"detect", "guard", "inversion"}:
-        raise InputError(f"a product code has no entry {min(unknown)!r}")
-    code = ProductCode(errors, document["parameters"])
-    return ProductPage(code, tiling) if tiling else code
+        raise InputError(f"a {family.family} code has no entry {min(unknown)!r}")
+    code = family(errors, document["parameters"])
+    return code.tiled(tiling) if tiling else code
 
 
-def _exact_code(document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None) -> Code | Page:
+def _exact_code(
+    family: type[Construction], document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None
+) -> Code | Page:
     detect = ErrorModel.parse(errors.array, document["detect"], wrap=errors.wrap) if "detect" in document else None
-    family = family_class(document["family"])
     family.require_model(errors)
     construction = family(errors, document["parameters"])
     guard = Guard.from_parameters(document["guard"], errors.axes) if "guard" in document else None

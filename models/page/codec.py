@@ -44,9 +44,6 @@ class PageCodec(FrameCodec):
             self._flip(frames, tiles, errors)
         return status
 
-    def correct(self, frames: Words) -> NDArray[np.uint8]:
-        return np.asarray(self.correct_tiles(frames).max(axis=1))
-
     def encode(self, data: Words) -> Words:
         frames = self.spread(data)
         syndromes = self.syndromes(frames)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from math import prod
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import limits
 from ..code.code import Code
+from ..code.codec import decode_by_syndromes
 from ..code.inversion import no_inversion
 from ..errors.bounds import reiger_bound
 from ..errors.lists import NO_CELL, CellRows
@@ -44,7 +45,6 @@ class Page(Tiled):
     def __init__(self, tile: Code, tiling: Tiling, inversions: Mapping[Cell, int] | None = None) -> None:
         """`inversions` has a mask of inverted check cells for some of the tiles' sizes."""
         super().__init__(tile, tiling)
-        self.detect = tile.detect.on(tiling.array) if tile.detect else None
         if tile.errors.wrap or with_pieces(tile.errors) != tile.errors:
             raise InputError(f"a code for {tile.errors} does not correct the clusters that straddle tiles")
         for model in filter(None, (tile.errors, tile.detect)):
@@ -52,22 +52,18 @@ class Page(Tiled):
         masks = inversions or {}
         if unknown := masks.keys() - set(tiling.sizes):
             raise InputError(f"no tile has the size {format_sides(min(unknown))}")
-        self.tile_codes = [TileCode(tile, size, masks.get(size, 0)) for size in tiling.sizes]
-        # The numbers of the tiles of each size.
-        self.members = [np.flatnonzero(tiling.size_of == index) for index in range(len(self.tile_codes))]
+        self.tile_codes = [TileCode(tile, group, masks.get(group.errors.array, 0)) for group in self.tile_groups]
         places = (
             tiling.place(numbers[:, None], tile_code.check_indices).ravel() for tile_code, numbers in self.groups()
         )
         self.check_indices = np.sort(np.concatenate(list(places)))
-        self.check_bits = len(self.check_indices)
-        self.data_bits = self.errors.cells - self.check_bits
 
     @property
     def tile(self) -> Code:
         return self._tile
 
     def groups(self) -> Iterator[tuple[TileCode, Indices]]:
-        return zip(self.tile_codes, self.members)
+        return zip(self.tile_codes, (group.numbers for group in self.tile_groups))
 
     @cached_property
     def codec(self) -> PageCodec:
@@ -87,7 +83,10 @@ class Page(Tiled):
         reiger = sum(reiger_bound(tile_code.errors) * len(tiles) for tile_code, tiles in self.groups())
         return (outcomes - 1).bit_length(), reiger
 
-    def diagnose(self, tiles: Indices, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
+    def decode_errors(self, tiles: Indices, owners: Indices, cells: Indices) -> tuple[NDArray[np.uint8], Indices]:
+        return decode_by_syndromes(self.tile.columns, partial(self._diagnose, tiles), owners, cells)
+
+    def _diagnose(self, tiles: Indices, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
         errors = np.full((len(tiles), self.errors.heaviest * self.errors.count), NO_CELL)
         status = np.zeros(len(tiles), np.uint8)
         for index, tile_code in enumerate(self.tile_codes):

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from ..code.block_code import TileGroup
 from ..code.check_matrix import CheckMatrix
 from ..code.code import Code
 from ..code.frames import Status
@@ -18,7 +19,7 @@ from ..errors.sampling import random_errors
 from ..errors.shapes import normalise
 from ..exceptions import InputError
 from ..text import format_sides
-from ..types import Cell, Words
+from ..types import Words
 from .tiling import Tiling
 
 _MASKS_TRIED = 1024
@@ -42,7 +43,7 @@ def with_pieces(errors: ErrorModel) -> ErrorModel:
 
 def require_aligned_blocks(errors: ErrorModel, tiling: Tiling) -> None:
     """A tile's blocks start at its own cell 0, so they are the page's only if they fill it."""
-    for term in (term for term in errors.parts if term.kind == "block"):
+    for term in errors.blocks:
         if any(t % b and n > whole for t, b, n, whole in zip(tiling.tile, term.size, tiling.array, tiling.block)):
             raise InputError(
                 f"the tile {format_sides(tiling.tile)} is not whole blocks of {term.spec}, so the page's blocks would "
@@ -57,11 +58,12 @@ class TileCode:
     It has check cells of its own, since the code's may be cut off. Bit k of `inversion` inverts check cell k.
     """
 
-    def __init__(self, code: Code, size: Cell, inversion: int = 0) -> None:
+    def __init__(self, code: Code, group: TileGroup, inversion: int = 0) -> None:
         self.code = code
-        self.size = size
+        self.errors = group.errors
+        self.size = group.errors.array
         self.inversion = inversion
-        self.cells = np.arange(code.errors.cells).reshape(code.array)[tuple(map(slice, size))].ravel()
+        self.cells = group.cells
         self._matrix = CheckMatrix(code.columns[self.cells], code.checks.bits)
         self.check_indices = self.cells[self._matrix.check_indices]
         self.check_bits = len(self.check_indices)
@@ -69,11 +71,10 @@ class TileCode:
         if inversion >> self.check_bits:
             raise InputError(
                 f"the inversion mask {inversion:#x} has more bits than the {self.check_bits} check cells "
-                f"of a {format_sides(size)} tile"
+                f"of a {format_sides(self.size)} tile"
             )
         # A format's offset may lie outside what a short tile's cells can reach, so only its share within counts.
         self.offset = self.check_columns(self.check_columns.inverse(code.offset) ^ inversion)
-        self.errors = code.errors.on(size)
 
     def diagnose(self, syndromes: Words) -> tuple[CellRows, NDArray[np.uint8]]:
         """As `Codec.diagnose`. An error that lies in the missing cells is no error of this tile."""

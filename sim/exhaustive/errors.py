@@ -2,26 +2,26 @@
 
 import numpy as np
 
-from ...models.code.code import Code
+from ...models.code.block_code import BlockCode
 from ...models.errors.lists import NO_CELL, CellRows
 from ...models.errors.numbering import NumberedErrors, scattered
 from ...models.errors.sampling import random_errors
-from ...models.families.product.code import ProductCode, ProductPage
-from ...models.page.page import Page
 
 
 class SampledErrors:
-    """For a product code, whose clusters are as a rule far too many even to count."""
+    """For an iterative code, whose clusters are as a rule far too many even to count."""
 
-    def __init__(self, code: ProductCode | ProductPage, most: int) -> None:
+    def __init__(self, code: BlockCode, most: int) -> None:
         self._code = code
         self.frames = most
-        self.coverage = f"NOT exhaustive: {most:,} frames with a random error in each tile. A product code is sampled"
+        self.coverage = (
+            f"NOT exhaustive: {most:,} frames with a random error in each tile. A {code.family} code is sampled"
+        )
 
     def rows(self, start: int, number: int, rng: np.random.Generator) -> CellRows:
         code = self._code
         errors = random_errors(code.tile.errors, number * code.tile_count, rng).reshape(number, code.tile_count, -1)
-        placed = code.tiling.place(np.arange(code.tile_count)[:, None], np.maximum(errors, 0))
+        placed = code.place(np.arange(code.tile_count)[:, None], np.maximum(errors, 0))
         return np.where(errors == NO_CELL, NO_CELL, placed).reshape(number, -1)
 
 
@@ -31,17 +31,16 @@ class FrameErrors:
     Each frame of a page has an error in every tile, and each tile meets all of its errors.
     """
 
-    def __init__(self, code: Code | Page, most: int) -> None:
+    def __init__(self, code: BlockCode, most: int) -> None:
         self.code = code
-        models = [tile_code.errors for tile_code in code.tile_codes] if isinstance(code, Page) else [code.errors]
-        self._numbered = [NumberedErrors(model) for model in models]
+        self._numbered = [NumberedErrors(group.errors) for group in code.tile_groups]
         self.total = max(tile_code.total for tile_code in self._numbered)
         self.frames = min(self.total, most)
         self._can_be_listed = all(tile_code.can_be_listed for tile_code in self._numbered)
 
     @property
     def coverage(self) -> str:
-        where = f"in each of {self.code.tiling.count:,} tiles" if isinstance(self.code, Page) else "of the model"
+        where = f"in each of {self.code.tile_count:,} tiles" if self.code.is_page else "of the model"
         if not self._can_be_listed:
             reason = "Its patterns are too many to list"
         elif self.frames < self.total:
@@ -53,14 +52,14 @@ class FrameErrors:
     def rows(self, start: int, number: int, rng: np.random.Generator) -> CellRows:
         """The errors of `number` frames from frame `start`."""
         code = self.code
-        if not isinstance(code, Page):
+        if not code.is_page:
             return self._take(self._numbered[0], start, number, rng)
         parts = []
-        for errors, (tile_code, tiles) in zip(self._numbered, code.groups()):
+        for errors, (_, cells, tiles) in zip(self._numbered, code.tile_groups):
             # Each tile starts one error further on, so that neighbours have different ones.
             taken = self._take(errors, start, number + len(tiles) - 1, rng)
             dealt = taken[np.arange(number)[:, None] + np.arange(len(tiles))]
-            placed = code.tiling.place(tiles[:, None], tile_code.cells[dealt])
+            placed = code.place(tiles[:, None], cells[dealt])
             parts.append(np.where(dealt == NO_CELL, NO_CELL, placed).reshape(number, -1))
         return np.hstack(parts)
 

@@ -9,11 +9,8 @@ import numpy as np
 from ...models.algebra.gf2 import to_int
 from ...models.algebra.integers import ceil_div
 from ...models.code.block_code import BlockCode
-from ...models.code.code import Code
 from ...models.errors.lists import to_cells
 from ...models.errors.numbering import scattered
-from ...models.formats.code_file import AnyCode
-from ...models.page.page import Page
 from ...models.types import Bits
 from ..runner.harness import MismatchError
 from .errors import FrameErrors, SampledErrors
@@ -78,9 +75,9 @@ class Trial(ABC):
 class DecoderTrial(Trial):
     """Each error, on random data."""
 
-    def __init__(self, code: AnyCode, wiring: Wiring, most: int) -> None:
+    def __init__(self, code: BlockCode, wiring: Wiring, most: int) -> None:
         super().__init__(code, wiring)
-        self._errors = FrameErrors(code, most) if isinstance(code, Code | Page) else SampledErrors(code, most)
+        self._errors = FrameErrors(code, most) if code.is_exact else SampledErrors(code, most)
         self.frames = self._errors.frames
         self.coverage = self._errors.coverage
 

@@ -44,7 +44,7 @@ def _built_in(name: str, errors: ErrorModel, options: Mapping[str, Any]) -> list
 
 
 def _fitting_names(errors: ErrorModel) -> list[str]:
-    if errors.kind == "box" or errors.axes == 1:
+    if errors.is_box or errors.axes == 1:
         # Section VI-A keeps the colourings of Section III.
         return ["box", "interleaved"] if errors.max_weight and errors.axes > 1 else ["box"]
     radius = lee_radius(errors)

@@ -30,7 +30,7 @@ class LeeTransform(ColouringMethod):
     @classmethod
     def require_served(cls, errors: ErrorModel) -> None:
         super().require_served(errors)
-        if errors.kind == "box":
+        if errors.is_box:
             raise UnsupportedError(
                 "the transformation is for Lee spheres, and only enlarges a box", "Use --family colouring"
             )

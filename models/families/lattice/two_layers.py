@@ -56,7 +56,7 @@ class TwoLayerSearch:
         errors = problem.errors
         differences = len(problem.differences)
         # A box's differences tile, but sparse ones need a period near their number squared to fall apart by chance.
-        by_chance = 0 if errors.kind == "box" else differences**2 // 12
+        by_chance = 0 if errors.is_box else differences**2 // 12
         longest = min(_LONGEST_PERIOD, max(_USUAL_LONGEST_PERIOD, 3 * differences, by_chance))
         self._periods = [
             p for p in range(max(1, differences), longest + 1) if not errors.wrap or errors.array[-1] % p == 0

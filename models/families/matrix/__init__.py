@@ -21,6 +21,7 @@ class Matrix(Construction):
     """Any parity-check matrix. Bit c of a row is cell c in raster order."""
 
     family = "matrix"
+    file_version = 2
     has_free_columns = True
     options: ClassVar[Mapping[str, str]] = {
         "parity_check": "your own matrix: a .npy or .alist file, or text with a row of 0 and 1 on each line"

@@ -26,7 +26,7 @@ def algebraic_starts(request: Request) -> Iterator[BitMatrix]:
     if weight > 1:
         yield bch(errors.cells, weight, extended=False)
         yield bch(errors.cells, weight, extended=True)
-    grids = [term for term in errors.parts if term.kind == "block" and term.heaviest > 1]
+    grids = [term for term in errors.blocks if term.heaviest > 1]
     if len(grids) == 1 and prod(grids[0].size) <= WORD_BITS:
         yield reed_solomon(grids[0], 2 * errors.count, None)
         yield from (reed_solomon(grids[0], 2 * errors.count, rng) for _ in range(_VARIANTS))

@@ -126,9 +126,8 @@ def _orders(request: Request) -> list[Indices]:
     array = request.errors.array
     cells = np.indices(array).reshape(len(array), -1)
     keys = [list(cells), list(cells[::-1])]
-    for term in request.errors.parts:
-        if term.kind == "block":
-            keys = [[*(cells // np.array(term.size)[:, None]), *cells], *keys]
+    for term in request.errors.blocks:
+        keys = [[*(cells // np.array(term.size)[:, None]), *cells], *keys]
     turns = (np.argsort(np.lexsort(key[::-1])[::-1]) for key in keys)
     return [np.array(turn) for turn in dict.fromkeys(tuple(turn.tolist()) for turn in turns)]
 

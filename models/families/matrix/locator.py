@@ -58,5 +58,5 @@ def _matchers(errors: ErrorModel) -> int:
     if not errors.takes_subsets:
         return listing_size(errors)
     placements = sum(comb(len(shape), min(len(shape), errors.heaviest)) for shape in errors.shapes)
-    places = errors.cells if errors.wrap or errors.kind == "box" else prod(add(errors.array, errors.extent))
+    places = errors.cells if errors.wrap or errors.is_box else prod(add(errors.array, errors.extent))
     return comb(placements * places, errors.count)

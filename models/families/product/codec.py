@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...algebra.gf2 import BitMatrix, word_count
+from ...algebra.gf2 import BitMatrix
 from ...code.frames import FrameCodec, Status, flip_cells
 from ...errors.lists import NO_CELL
 from ...errors.model import ErrorModel
@@ -72,9 +72,6 @@ class ProductCodec(FrameCodec):
     def correct_tiles(self, frames: Words) -> NDArray[np.uint8]:
         return self.correct_with_effort(frames).status
 
-    def correct(self, frames: Words) -> NDArray[np.uint8]:
-        return np.asarray(self.correct_tiles(frames).max(axis=1))
-
     def encode(self, data: Words) -> Words:
         from .frame_kernels import encode_tiles
 
@@ -87,12 +84,3 @@ class ProductCodec(FrameCodec):
         errors = random_errors(self._errors, len(frames) * count, rng)
         rows, columns = np.nonzero(errors != NO_CELL)
         flip_cells(frames, rows // count, self._tiling.place(rows % count, errors[rows, columns]))
-
-    def decode_errors(self, frames: int, numbers: Indices, cells: Indices) -> tuple[NDArray[np.uint8], Indices]:
-        """Each frame's status and the wrong cells left in it, where frame `numbers[k]` has `cells[k]` wrong.
-
-        Only syndromes steer the decoder, so the zero codeword stands for all.
-        """
-        words = np.zeros((frames, word_count(self.cells)), np.uint64)
-        flip_cells(words, numbers, cells)
-        return self.correct(words), np.bitwise_count(words).sum(axis=1, dtype=np.int64)

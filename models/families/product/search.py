@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from math import comb
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from ...errors.lists import NO_CELL
 from ...errors.sampling import random_errors
 from ...exceptions import InputError, UnsupportedError
 from ...text import format_sides, parse_integer, parse_number
-from .code import MAX_LINE_ERRORS, ProductCode, require_array
+from ..iterative import IterativeCode
 from .skew import LineCounter
 
 log = logging.getLogger(__name__)
+
+MAX_LINE_ERRORS = 3
 
 # At effort 1, a code must survive frames of this many cells in all.
 _SIMULATED_CELLS = 1 << 30
@@ -23,10 +26,12 @@ _BATCH_CELLS = 1 << 24
 _NOISE_STEP = 0.93
 _LEAST_NOISE = 1e-9
 
+Product = TypeVar("Product", bound=IterativeCode)
 
-def design_product(request: Request) -> ProductCode:
+
+def design_product(family: type[Product], request: Request) -> tuple[Product, dict[str, str]]:
+    """The code, and what any simulation showed of it."""
     errors = request.errors
-    require_array(errors.array)
     if request.detect:
         raise UnsupportedError(
             "a product code corrects what it can beyond --errors, so it cannot promise to flag anything",
@@ -36,16 +41,15 @@ def design_product(request: Request) -> ProductCode:
         flag = "--check-bits" if request.check_bits else "--guard-bits"
         raise UnsupportedError(f"a product code's check bits follow from --line-errors, not from {flag}", "Drop it")
     if "noise" not in request.options:
-        return next(_candidates(request))
+        return next(_candidates(family, request)), {}
     noise = parse_number(request.options["noise"], "--noise")
     if not 0 <= noise < 0.5:
         raise InputError(f"--noise is the chance that a cell is wrong, from 0 to below 0.5, not {noise:g}", "Try 1e-2")
-    codes = list(_candidates(request))
+    codes = list(_candidates(family, request))
     for code in codes:
-        log.info("simulating --line-errors %d --skew %d", code.t, code.skew)
+        log.info("simulating --line-errors %(line_errors)d --skew %(skew)d", code.parameters)
         if _survives(code, noise, request):
-            code.evidence = _evidence(code, noise, _frames(request))
-            return code
+            return code, _evidence(code, noise, _frames(request))
     raise UnsupportedError(
         f"no product code on {format_sides(errors.array)} survives a raw bit error rate of {noise:g} "
         f"beside a cluster of {errors}",
@@ -54,7 +58,7 @@ def design_product(request: Request) -> ProductCode:
     )
 
 
-def _candidates(request: Request) -> Iterator[ProductCode]:
+def _candidates(family: type[Product], request: Request) -> Iterator[Product]:
     """The highest rate first. For each t, the skew that is cheapest in hardware, and then the least crowded."""
     errors = request.errors
     options = request.options
@@ -77,14 +81,14 @@ def _candidates(request: Request) -> Iterator[ProductCode]:
                 f"which corrects {t}",
                 "Choose a wider array or a smaller shape. `evaluate --clusters` shows what becomes of larger ones",
             )
-        yield from (ProductCode(errors, {"line_errors": t, "skew": skew}) for skew in skews)
+        yield from (family(errors, {"line_errors": t, "skew": skew}) for skew in skews)
 
 
 def _frames(request: Request) -> int:
     return request.effort * min(_MAX_FRAMES, _SIMULATED_CELLS // request.errors.cells)
 
 
-def _survives(code: ProductCode, noise: float, request: Request) -> bool:
+def _survives(code: IterativeCode, noise: float, request: Request) -> bool:
     """Whether no frame is lost. The batches start small, since most codes that fail do so at once."""
     cells = code.errors.cells
     rng = np.random.default_rng(request.seed)
@@ -95,30 +99,30 @@ def _survives(code: ProductCode, noise: float, request: Request) -> bool:
         clusters = random_errors(code.errors, frames, rng)
         rows, columns = np.nonzero(clusters != NO_CELL)
         wrong = np.concatenate([stray, rows * cells + clusters[rows, columns]])
-        if code.codec.decode_errors(frames, *np.divmod(wrong, cells))[1].any():
+        if code.decode_errors(np.zeros(frames, np.int64), *np.divmod(wrong, cells))[1].any():
             return False
         left -= frames
         batch = min(4 * batch, _BATCH_CELLS // cells)
     return True
 
 
-def _highest_noise(code: ProductCode, noise: float, request: Request) -> float:
+def _highest_noise(code: IterativeCode, noise: float, request: Request) -> float:
     """A rate of two digits that the same simulation lets pass, so that asking for it works."""
-    noise = min(noise, 2 * (code.t + 1) / min(code.array))
+    noise = min(noise, 2 * (code.parameters["line_errors"] + 1) / min(code.array))
     while (noise := float(f"{noise * _NOISE_STEP:.1e}")) > _LEAST_NOISE:
         if _survives(code, noise, request):
             return noise
     return 0.0
 
 
-def stall_chance(code: ProductCode, noise: float) -> float:
+def stall_chance(code: IterativeCode, noise: float) -> float:
     """The expected number of the smallest stalls in a frame: t + 1 rows and t + 1 lines, with every crossing wrong."""
-    side = code.t + 1
+    side = code.parameters["line_errors"] + 1
     return comb(code.array[0], side) * comb(code.array[1], side) * noise ** (side * side)
 
 
-def _evidence(code: ProductCode, noise: float, frames: int) -> dict[str, str]:
-    side = code.t + 1
+def _evidence(code: IterativeCode, noise: float, frames: int) -> dict[str, str]:
+    side = code.parameters["line_errors"] + 1
     return {
         "simulated": f"{frames:,} frames at a raw bit error rate of {noise:g}, each with a cluster: none lost",
         "frame_loss": f"below {3 / frames:.1e} with 95% confidence, for independent errors; --effort runs more",

@@ -64,7 +64,7 @@ def simulate(
 
         return check_module(path / (job.top + style.suffix), netlist, check, needs_verilog=chosen != "ghdl")
 
-    # GHDL shows a bench no RAM.
-    sees_inside = netlist is None and not style.is_vhdl
+    # GHDL shows a bench no RAM, and a RAM module may have been replaced.
+    sees_inside = netlist is None and not style.is_vhdl and not style.ram_modules
     with ThreadPoolExecutor(cpu_count()) as pool:
         return list(pool.map(run, plan_jobs(path, seed, sees_inside=sees_inside)))

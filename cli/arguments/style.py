@@ -10,7 +10,10 @@ def add_style_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--reset", default="sync", metavar="KIND", help="sync (the default) or async")
     group.add_argument("--reset-active", default="high", metavar="LEVEL", help="high (the default), or low for rst_n")
     group.add_argument("--no-initial-values", action="store_true", help="for ASICs: reset reaches every register")
+    group.add_argument("--ram-modules", action="store_true", help="each RAM in a module of its own, for a macro")
 
 
 def given_style(args: argparse.Namespace) -> dict[str, Any]:
-    return {option: getattr(args, option) for option in ("reset", "reset_active", "no_initial_values", "language")}
+    from ...hdl.backend.style import STYLE_OPTIONS
+
+    return {option: getattr(args, option) for option in STYLE_OPTIONS}

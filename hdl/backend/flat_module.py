@@ -120,6 +120,9 @@ class FlatModule:
     ports: list[Variable]
     variables: dict[str, Variable]
     sections: dict[str, list[Item]]
+    # Those that it instantiates, which are written into its file, each under its own comment.
+    submodules: list[FlatModule] = field(default_factory=list)
+    comment: str = ""
 
     @property
     def items(self) -> Iterator[Item]:

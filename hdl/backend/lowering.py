@@ -8,7 +8,7 @@ from typing import Any
 from amaranth.hdl import ClockDomain, Fragment, Module, _ir, _nir
 
 from .attributes import CARRIES_CODE, UNINITIALISED
-from .expressions import FALSE, TRUE, BitRange, Constant, Expression, Operation, bitwise, inverted
+from .expressions import FALSE, TRUE, BitRange, Constant, Expression, MemoryWord, Operation, bitwise, inverted, selected
 from .flat_module import (
     CLOCK,
     Assignment,
@@ -124,6 +124,8 @@ class _Lowering:
             else:
                 copies[probe] = nets
         namer.name_signals()
+        if self._style.ram_modules:
+            self._name_reads()
 
         ends = {"outputs": self._copies(top.ports_o, "output"), PROBES: self._copies(copies, "wire")}
         while self._undefined:
@@ -132,6 +134,13 @@ class _Lowering:
         for cell, item in sorted(self._items, key=lambda entry: (self._cells[entry[0]].module_idx, entry[0])):
             sections.setdefault(namer.path(self._cells[cell].module_idx) or "top level", []).append(item)
         return {heading: in_flow_order(items) for heading, items in (sections | ends).items() if items}
+
+    def _name_reads(self) -> None:
+        """A RAM module can take over only a read that is a wire of its own."""
+        for index, cell in enumerate(self._cells):
+            if isinstance(cell, _nir.AsyncReadPort) and self._namer.can_claim(word := self._namer.outputs(index)):
+                memory = self._cells[cell.memory]
+                self._namer.claim(self._namer.fresh(self._namer.path(memory.module_idx, f"{memory.name}_word")), word)
 
     def _copies(self, named: Mapping[str, Nets], kind: str) -> list[Item]:
         items: list[Item] = []
@@ -197,6 +206,8 @@ class _Lowering:
         item: Item
         if isinstance(cell, _nir.FlipFlop):
             item = self._flip_flop(variable, cell, nets)
+        elif isinstance(cell, _nir.SyncReadPort) and cell.transparent_for and self._style.ram_modules:
+            item = self._bypassed_read(variable, cell)
         elif isinstance(cell, _nir.SyncReadPort):
             item = self._read_port(variable, cell)
         elif isinstance(cell, _nir.Instance):
@@ -255,6 +266,26 @@ class _Lowering:
             else:
                 statements += _guarded(value([step.cond]), update(step.start, step.value), [])
         return statements
+
+    def _bypassed_read(self, variable: Variable, cell: Any) -> Assignment:
+        """A macro may give anything for a word that is being written, so that word goes around it."""
+        values = self._values
+        [write] = (self._cells[index] for index in cell.transparent_for)
+        if len(set(write.en)) > 1:
+            raise NotImplementedError("a RAM module writes whole words")
+
+        def sampled(purpose: str, value: Expression) -> Expression:
+            name = self._namer.fresh(f"{variable.name}_{purpose}")
+            register = self.variables[name] = Variable(name, "register", value.width)
+            enabled = _guarded(values.value([cell.en]), [Update(name, 0, value)], [])
+            port = Clocked(name, enabled, is_memory_port=isinstance(value, MemoryWord), domain=self._domain(cell))
+            self._items.append((self._context[1], port))
+            return register.whole
+
+        is_same = Operation(1, "==", (values.address(cell), values.address(write)))
+        was_written = sampled("was_written", bitwise("&", [is_same, values.value([write.en[0]])]))
+        choices = sampled("written", values.value(write.data)), sampled("stored", values.word(cell))
+        return Assignment(variable.name, selected(was_written, *choices))
 
     def _read_port(self, variable: Variable, cell: Any) -> Clocked:
         values = self._values

@@ -83,17 +83,30 @@ def verilog_text(
         others += APART_MODULE.format(name=module.name)
     for kind, stand_in in stand_ins.items():
         others += f"\n`ifndef SYNTHESIS\n{(models or {})[kind](stand_in)}`endif\n"
+    for submodule in module.submodules:
+        others += _replaceable(submodule)
     has_initial_values = not module.style.no_initial_values and any(v.initial for v in module.variables.values())
     waived = [rule for rule, applies in zip(_WAIVERS, (True, has_initial_values, others)) if applies]
     return "".join(
         [
-            *(f"// {line}".rstrip() + "\n" for line in header.splitlines()),
+            _commented(header),
             *(f"/* verilator lint_off {rule} */ // {_WAIVERS[rule]}\n" for rule in waived),
             *(f"{line}\n" for line in wrapped(_VerilogPrinter(module, stand_ins).lines())),
             f"{footer}endmodule\n{others}",
             *(f"/* verilator lint_on {rule} */\n" for rule in waived),
         ]
     )
+
+
+def _commented(text: str) -> str:
+    return "".join(f"// {line}".rstrip() + "\n" for line in text.splitlines())
+
+
+def _replaceable(module: FlatModule) -> str:
+    macro = f"OWN_{module.name}"
+    comment = _commented(f"{module.comment}\nDefine {macro} to supply this module yourself.")
+    body = "".join(f"{line}\n" for line in wrapped(_VerilogPrinter(module, {}).lines()))
+    return f"\n{comment}`ifndef {macro}\n{body}endmodule\n`endif\n"
 
 
 def probe_wires(module: FlatModule) -> dict[str, str]:
@@ -174,7 +187,8 @@ class _VerilogPrinter:
                 used[leaf.name] |= ((1 << leaf.width) - 1) << leaf.low if isinstance(leaf, BitRange) else -1
             if isinstance(item, Clocked):
                 used[item.domain.clock] = 1
-                used[item.domain.reset(self._style)] |= item.reset is not None
+                if item.reset:
+                    used[item.domain.reset(self._style)] = 1
         for name, variable in self._variables.items():
             if variable.kind in ("input", "wire", "register"):
                 for is_used, run in groupby(range(variable.width), lambda bit: (used[name] >> bit) & 1):  # noqa: B023
@@ -282,6 +296,8 @@ class _VerilogPrinter:
         )
         parameters = ", ".join(f".{key}({_parameter(value)})" for key, value in instance.parameters.items())
         kind = [instance.module]
+        if not parameters and instance.module not in self._stand_ins:
+            return [f"{instance.module} {instance.label} ({pins});"]
         if instance.module in self._stand_ins:
             kind = ["`ifdef SYNTHESIS", instance.module, "`else", self._stand_ins[instance.module], "`endif"]
         return [*kind, f"    {f'#({parameters}) ' if parameters else ''}{instance.label} ({pins});"]

@@ -41,8 +41,16 @@ _WORDS = {"&": "and", "|": "or", "^": "xor", "<<": "shift_left", ">>": "shift_ri
 
 
 def vhdl_text(module: FlatModule, header: str = "") -> str:
-    comments = (f"-- {line}".rstrip() for line in header.splitlines())
-    return "".join(f"{line}\n" for line in (*comments, *wrapped(_VhdlPrinter(module).lines())))
+    lines = _commented(header)
+    for submodule in module.submodules:
+        replacing = "To supply your own, analyse another architecture of this entity after this file."
+        lines += ["", *_commented(f"{submodule.comment}\n{replacing}"), *wrapped(_VhdlPrinter(submodule).lines())]
+    lines += [""] * bool(module.submodules)
+    return "".join(f"{line}\n" for line in (*lines, *wrapped(_VhdlPrinter(module).lines())))
+
+
+def _commented(text: str) -> list[str]:
+    return [f"-- {line}".rstrip() for line in text.splitlines()]
 
 
 def _type(width: int, vector: str = "unsigned") -> str:
@@ -119,7 +127,7 @@ class _VhdlPrinter:
         if isinstance(block, list):
             return self._process(block)
         if isinstance(block, Instantiation):
-            raise NotImplementedError("the VHDL writer does not know instances")
+            return self._instance(block)
         if self._variables[block.name].kind == "output" and block.value.width > 1:
             return [f"{block.name} <= std_logic_vector({self._vector(block.value)});"]
         value = block.value
@@ -128,6 +136,18 @@ class _VhdlPrinter:
             cases += f"{self._text(value.chosen)} when {self._condition(value.condition)} else "
             value = value.otherwise
         return [f"{block.name} <= {cases}{self._text(value)};"]
+
+    def _instance(self, instance: Instantiation) -> list[str]:
+        """Of a submodule, whose inputs are whole signals."""
+        if instance.module not in (submodule.name for submodule in self._module.submodules):
+            raise NotImplementedError("the VHDL writer does not know a vendor's primitives")
+        pins = []
+        for pin, value in instance.inputs.items():
+            actual = self._text(value)
+            pins.append(f"{pin} => std_logic_vector({actual})" if value.width > 1 else f"{pin} => {actual}")
+        for pin, bits in instance.outputs.items():
+            pins.append(f"{f'unsigned({pin})' if bits.width > 1 else pin} => {self._text(bits)}")
+        return [f"{instance.label} : entity work.{instance.module} port map ({', '.join(pins)});"]
 
     def _process(self, registers: Sequence[Clocked]) -> list[str]:
         style = self._style

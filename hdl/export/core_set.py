@@ -8,6 +8,7 @@ from ...models.code.block_code import BlockCode
 from ...models.text import format_sides
 from ..backend.flat_module import FlatModule
 from ..backend.lowering import lower
+from ..backend.ram_modules import with_ram_modules
 from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..backend.verilog import verilog_text
 from ..backend.vhdl import vhdl_text
@@ -43,7 +44,7 @@ def banner(code: BlockCode, what: str) -> str:
 
 def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
     glue, ports = core.wrapper()
-    return lower(
+    flat = lower(
         core,
         module,
         ports,
@@ -53,6 +54,7 @@ def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
         domains=core.clock_domains,
         style=style,
     )
+    return with_ram_modules(flat) if style.ram_modules else flat
 
 
 def core_source(core: Core, module: str, footer: str = "", style: HdlStyle = DEFAULT_STYLE) -> str:

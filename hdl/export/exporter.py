@@ -95,6 +95,8 @@ def set_flags(**flags: object) -> dict[str, bool]:
 
 
 def _require_style_for_outreg(style: HdlStyle) -> None:
+    if style.ram_modules:
+        raise InputError("--ecp5-outreg and --ram-modules are two ways to build the RAMs", "Drop one")
     if style.is_vhdl or style.no_initial_values:
         flag = "--language vhdl" if style.is_vhdl else "--no-initial-values"
         raise InputError(

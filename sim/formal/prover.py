@@ -66,7 +66,8 @@ def _stage(source: Path, cores: CoreSet, proof: Proof, work: Path) -> None:
         # GHDL drops the probes that nothing reads.
         wires = probe_wires(flat_core(cores.modules[source.stem], source.stem, cores.style))
         dropped = "".join(f"{wire}\n" for name, wire in wires.items() if f" {name};" not in text)
-        translated.write_text(text.replace("endmodule", f"{dropped}{proof.hook}endmodule", 1))
+        end = text.index("endmodule", text.index(f"module {source.stem}\n"))
+        translated.write_text(text[:end] + dropped + proof.hook + text[end:])
 
 
 def _prove(proof: Proof, prop: Property, work: Path) -> Result:

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pyslang
 import pytest
-from hardware import assert_lint_clean, needs_ghdl, needs_icarus
+from hardware import SIMULATOR, assert_lint_clean, needs_ghdl, needs_icarus
+from macros import replace_rams
 
 from clusterecc.cli.main import main
 from clusterecc.sim import simulate
@@ -136,6 +137,52 @@ def test_vhdl_passes_its_own_bench_and_ours(generated, kind):
     assert result.returncode and "FAIL" in result.stdout + result.stderr
 
 
+@needs_icarus
+@pytest.mark.parametrize(
+    ("kind", "flags"),
+    [
+        ("stream", ASIC),
+        ("page", ASIC),
+        ("axi", ASIC),
+        pytest.param("product", ASIC, marks=pytest.mark.thorough),
+        *(pytest.param(kind, "", marks=pytest.mark.thorough) for kind in ("stream", "page", "product", "wishbone")),
+    ],
+)
+def test_macros_that_give_x_can_replace_the_ram_modules(generated, kind, flags):
+    folder = generated(kind, f"--ram-modules {flags}")
+    for source in modules(folder):
+        assert not re.search(r"\breg .* \[0:\d+\];", source.read_text().partition("endmodule")[0]) or not flags
+        assert_lint_clean(source)
+        replaced = replace_rams(source)
+    assert replaced
+    assert [verdict.message for verdict in simulate(folder, "icarus") if not verdict.passed] == []
+
+
+@needs_icarus
+def test_a_macro_that_breaks_the_timing_is_caught(generated):
+    folder = generated("stream", "--ram-modules")
+    replace_rams(folder / "ecc_decoder.v", holds=False)
+    assert [verdict.passed for verdict in simulate(folder, "icarus")] == [True, False]
+
+
+def test_a_buffer_that_fpgas_get_in_lanes_is_one_macro(tmp_path):
+    command = f"generate --array 128x128 {FIRE} --width 16 --io frame -q -o {tmp_path}".split()
+    for flags, arrays in ([], 2), (["--ram-modules"], 1):
+        assert main(command + flags) == 0
+        assert len(re.findall(r"\[0:\d{4}\];", (tmp_path / "ecc_decoder.v").read_text())) == arrays
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("language", ["verilog", pytest.param("vhdl", marks=needs_ghdl)])
+def test_ram_modules_go_through_sim_prove_and_synth(generated, capsys, language):
+    folder = generated("stream", f"--ram-modules --language {language} --io frame --width 24")
+    assert all(verdict.passed for verdict in simulate(folder, "ghdl" if language == "vhdl" else SIMULATOR))
+    assert main(["prove", str(folder)]) == 0
+    capsys.readouterr()
+    assert main(["synth", str(folder), "--target", "xc7", "--json"]) == 0
+    assert all(module["luts"] > 5 for module in json.loads(capsys.readouterr().out)["modules"])
+
+
 @needs_ghdl
 def test_vhdl_goes_through_sim_prove_and_synth(generated, capsys):
     folder = generated("word", f"--language vhdl {ASIC}")
@@ -173,6 +220,7 @@ def test_fusesoc_runs_its_targets_with_what_the_extras_install(generated, tmp_pa
         ("--language chisel", "verilog or vhdl"),
         ("--language vhdl --name _ecc", "VHDL identifier"),
         ("--language vhdl --ecp5-outreg", "--language vhdl"),
+        ("--ram-modules --ecp5-outreg", "two ways"),
     ],
 )
 def test_bad_styles_write_nothing(tmp_path, capsys, flags, cause):

@@ -6,7 +6,6 @@ from itertools import groupby
 import numpy as np
 
 from ...models.errors.wording import describe_errors
-from ...models.families.product.code import ProductCode
 from ...models.types import Cell
 from ..controller.layout import AddressMap
 from ..controller.registers import WORD_BITS, register_table
@@ -62,8 +61,8 @@ def bit_order(cores: CoreSet) -> str:
 
 
 def check_cells(cores: CoreSet) -> str:
-    if isinstance(cores.code.tile, ProductCode):
-        return render("check_cells.md", code=cores.code, runs=[f"They are {cores.code.tile.check_cell_rule}."])
+    if rule := cores.code.tile.check_cell_rule:
+        return render("check_cells.md", code=cores.code, runs=[f"They are {rule}."])
     runs = []
     # Along a run, a cell's last coordinate and its place in the list rise together.
     numbered = enumerate(cores.code.tile.check_cells)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import limits
-from ...models.code.block_code import BlockCode
+from ...models.code.block_code import BlockCode, require_code
 from ...models.code.code import Code
 from ...models.exceptions import InputError
 from ...models.files import PathLike
@@ -42,7 +42,7 @@ def generate(
     """
     style = HdlStyle(**style_options)
     options = given_options(io, width, pipeline, no_buffer, ecp5_outreg, style)
-    _require_code(code)
+    require_code(code)
     return export(kind_for(code, io), code, folder, name, options, style)
 
 
@@ -104,11 +104,6 @@ def _require_style_for_outreg(style: HdlStyle) -> None:
         )
 
 
-def _require_code(code: object) -> None:
-    if not isinstance(code, BlockCode):
-        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
-
-
 def _require_options(kind: Kind, options: Mapping[str, Any], style: HdlStyle) -> None:
     if options.get("ecp5_outreg"):
         _require_style_for_outreg(style)
@@ -140,7 +135,7 @@ def folder_files(
 ) -> tuple[Manifest, dict[str, str], CoreSet]:
     """Everything that a folder holds, by file name, and the cores behind it."""
     require_identifier(name)
-    _require_code(code)
+    require_code(code)
     _require_options(kind, options, style)
     if style.is_vhdl:
         require_vhdl_identifier(name)

@@ -7,8 +7,6 @@ from typing import Any
 from ...models.code.block_code import BlockCode
 from ...models.code.code import Code
 from ...models.exceptions import InputError
-from ...models.families.product.code import ProductCode
-from ...models.page.page import Page
 from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..controller import ProtectedMemory
 from ..core import Core
@@ -136,9 +134,11 @@ KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, WORD, CONTROLLER)}
 
 
 def kind_for(code: BlockCode, io: str) -> Kind:
-    """The encoder and decoder that `generate` writes for a code."""
+    """The encoder and decoder that `generate` writes for a code. An iterative family's row has the family's name."""
     if io == "word":
         return WORD
-    if isinstance(code.tile, ProductCode):
-        return PRODUCT
-    return PAGE if isinstance(code, Page) else STREAM
+    if code.is_exact:
+        return PAGE if code.is_page else STREAM
+    if code.family not in KINDS:
+        raise InputError(f"the {code.family} family has no hardware", "Use `encode` and `decode`, or another family")
+    return KINDS[code.family]

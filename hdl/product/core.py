@@ -40,7 +40,7 @@ class ProductCore(StreamCore):
                 f"{type(self).__name__} takes a product code or a page of them, not {code!r}",
                 'Get one from `design` with the family "product"',
             )
-        self.flags_at_end = isinstance(code, ProductPage)
+        self.flags_at_end = code.is_page
         has_keep = super().configure(code, width, io)
         beats = self.beats
         self.layout = layout = WordLayout(code.tile, beats, self.max_word(*code.tile.array), self._rams)

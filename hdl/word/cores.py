@@ -8,11 +8,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...models import limits
 from ...models.algebra.gf2 import BitMatrix, to_int
-from ...models.code.block_code import BlockCode
+from ...models.code.block_code import require_code
 from ...models.code.code import Code
 from ...models.code.frames import Status, as_numbers
 from ...models.exceptions import InputError
-from ...models.families.product.code import ProductCode
 from ...models.text import counted, parse_integer
 from ...models.types import Bits
 from ..core import Core, Port, member_ports
@@ -60,11 +59,10 @@ def inverted_cells(code: Code) -> int:
 
 
 def require_word_code(code: object) -> Code:
-    if not isinstance(code, BlockCode):
-        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
-    if code.family == ProductCode.family:
+    code = require_code(code)
+    if not code.is_exact:
         raise InputError(
-            "a product code is decoded over many clocks, so it has no word cores", "Use --io payload or frame"
+            f"a {code.family} code is decoded over many clocks, so it has no word cores", "Use --io payload or frame"
         )
     if not isinstance(code, Code):
         raise InputError("word cores take a single codeword each clock, and a page is many", "Design the tile alone")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...hdl.stream.core import CodewordCore, StreamCore
-from ...models.page.tiled import Tiled
+from ...models.code.frames import pack
 from ...models.stream import Beat
 from ..cases import Error
 from .script import Phase, Script, Transfer
@@ -46,8 +46,9 @@ class Stimuli:
         phase = Phase(name, list(map(plain, sent)), list(map(plain, wanted)), **manner)
         if isinstance(core, CodewordCore):
             phase.registers = [value for passage in passages for value in core.unit.trace(passage.cells)]
-        if isinstance(core.code, Tiled) and not core.is_encoder:
-            phase.tile_statuses = [core.code.tile_status(passage.cells).ravel().tolist() for passage in passages]
+        if core.code.is_page and not core.is_encoder:
+            cells = np.array([passage.cells.ravel() for passage in passages])
+            phase.tile_statuses = core.code.codec.correct_tiles(pack(cells)).tolist()
         return phase
 
     def cut_short(self, beats: list[Beat]) -> list[Beat]:
@@ -61,14 +62,15 @@ class Stimuli:
         script = Script(core.latency, len(core.beats), core.clocks_per_frame, frame_side, phases, self.seed)
         script.latency_is_bound = core.latency_is_bound
         script.max_stall_clocks = core.max_stall_clocks
-        if isinstance(core.code, Tiled) and not core.is_encoder:
-            script.tile_deadlines = _deadlines(core, core.code)
+        if core.code.is_page and not core.is_encoder:
+            script.tile_deadlines = _deadlines(core)
         return script
 
 
-def _deadlines(core: StreamCore, page: Tiled) -> list[int]:
+def _deadlines(core: StreamCore) -> list[int]:
     """For each tile, the output beat that has its first cell."""
-    starts = page.tiling.place(np.arange(page.tile_count), np.zeros(1, np.int64))
+    page = core.code
+    starts = page.place(np.arange(page.tile_count), np.zeros(1, np.int64))
     if core.io == "frame":
         return [core.beats.find(start)[0] for start in starts]
     return list(map(int, (starts - np.searchsorted(page.check_indices, starts)) // core.width))

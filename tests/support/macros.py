@@ -13,7 +13,8 @@ def _macro(name, head, depth, holds):
         f"reg {data_range}cells [0:{depth - 1}];",
         "integer k;",
         f"always @(posedge {write_clock})",
-        f"    if (write_enable !== 0 && ^{write_address} === 1'bx) for (k = 0; k < {depth}; k = k + 1) cells[k] <= 'bx;",
+        f"    if (write_enable !== 0 && ^{write_address} === 1'bx)",
+        f"        for (k = 0; k < {depth}; k = k + 1) cells[k] <= 'bx;",
         f"    else if (write_enable !== 0) cells[{write_address}] <= write_enable === 1 ? write_data : 'bx;",
     ]
     for side in re.findall(r"(read\d*)_data", head):
@@ -22,12 +23,13 @@ def _macro(name, head, depth, holds):
             lines.append(f"assign {side}_data = cells[{address}];")
             continue
         collides = f"write_enable !== 0 && ({write_address} == {address}) !== 0"
+        shares_the_write = "write_enable !== 0" if "address" in ports else "0"
         lines += [
             f"reg {data_range}{side}_latch;",
             f"assign {side}_data = {side}_latch;",
             f"always @(posedge {f'{side}_clk' if f'{side}_clk' in ports else 'clk'})",
             f"    if ({side}_enable === 1) {side}_latch <= {collides} ? 'bx : cells[{address}];",
-            f"    else if ({side}_enable !== 0 || {int(not holds)} || ({int('address' in ports)} && write_enable !== 0))",
+            f"    else if ({side}_enable !== 0 || {int(not holds)} || {shares_the_write})",
             f"        {side}_latch <= 'bx;",
         ]
     return "\n".join([*lines, "endmodule\n"])

@@ -11,6 +11,7 @@ def add_style_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--reset-active", default="high", metavar="LEVEL", help="high (the default), or low for rst_n")
     group.add_argument("--no-initial-values", action="store_true", help="for ASICs: reset reaches every register")
     group.add_argument("--ram-modules", action="store_true", help="each RAM in a module of its own, for a macro")
+    group.add_argument("--harden", action="store_true", help="mask and repair any one upset of the core's own state")
 
 
 def given_style(args: argparse.Namespace) -> dict[str, Any]:

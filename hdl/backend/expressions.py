@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 BITWISE = ("&", "|", "^")
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -151,6 +151,26 @@ def selected(condition: Expression, chosen: Expression, otherwise: Expression) -
     if isinstance(condition, Inversion):
         return selected(condition.operand, otherwise, chosen)
     return Selection(chosen.width, condition, chosen, otherwise)
+
+
+def with_words(expression: Expression, change: Callable[[MemoryWord], Expression]) -> Expression:
+    """The expression with something else in place of each word of a memory."""
+
+    def changed(inner: Expression) -> Expression:
+        return with_words(inner, change)
+
+    match expression:
+        case MemoryWord():
+            return change(replace(expression, address=changed(expression.address)))
+        case IndexedPart():
+            return replace(expression, low=changed(expression.low))
+        case Concatenation() | Operation():
+            return replace(expression, operands=tuple(map(changed, expression.operands)))
+        case Replication() | Inversion() | Reduction():
+            return replace(expression, operand=changed(expression.operand))
+        case Selection(width, condition, chosen, otherwise):
+            return Selection(width, changed(condition), changed(chosen), changed(otherwise))
+    return expression
 
 
 def leaves(expression: Expression) -> Iterator[BitRange | IndexedPart | MemoryWord]:

@@ -1,6 +1,7 @@
 """Which names can stand in Verilog and in VHDL."""
 
 import re
+from collections.abc import Iterable
 
 from ...models.exceptions import InputError
 
@@ -46,6 +47,22 @@ VHDL_WORDS = frozenset(
 )
 
 _LONGEST = 64
+
+
+class FreshNames:
+    """Gives names that are legal in both languages, and that differ in more than their case."""
+
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self._taken = {*KEYWORDS, *VHDL_WORDS, *(name.lower() for name in reserved)}
+        self._numbers: dict[str, int] = {}
+
+    def fresh(self, wanted: str) -> str:
+        base = name = wanted if wanted[:1].isalpha() else f"signal_{wanted}".rstrip("_")
+        while name.lower() in self._taken:
+            self._numbers[base] = self._numbers.get(base, 1) + 1
+            name = f"{base}_{self._numbers[base]}"
+        self._taken.add(name.lower())
+        return name
 
 
 def require_identifier(name: object) -> str:

@@ -9,7 +9,7 @@ from amaranth.hdl import _nir
 
 from .attributes import CUT
 from .folding import Folder, Net, Nets
-from .names import KEYWORDS, VHDL_WORDS
+from .names import FreshNames
 
 
 class Claim(NamedTuple):
@@ -33,8 +33,7 @@ class Namer:
     def __init__(self, netlist: Any, fold: Folder, reserved: Iterable[str]) -> None:
         self._netlist = netlist
         self._fold = fold
-        self._taken = {*KEYWORDS, *VHDL_WORDS, *(name.lower() for name in reserved)}
-        self._numbers: dict[str, int] = {}
+        self.fresh = FreshNames(reserved).fresh
         self.claims: dict[str, Claim] = {}
         # The variable and the bit of each net.
         self.places: dict[Net, tuple[str, int]] = {}
@@ -43,14 +42,6 @@ class Namer:
         """Without the suffixes by which Amaranth tells equal names apart."""
         joined = "_".join([*self._netlist.modules[module].name[2:], local])
         return re.sub(r"[\W_]+", "_", re.sub(r"\$\d+", "", joined), flags=re.ASCII).strip("_")
-
-    def fresh(self, wanted: str) -> str:
-        base = name = wanted if wanted[:1].isalpha() else f"signal_{wanted}".rstrip("_")
-        while name.lower() in self._taken:
-            self._numbers[base] = self._numbers.get(base, 1) + 1
-            name = f"{base}_{self._numbers[base]}"
-        self._taken.add(name.lower())
-        return name
 
     def outputs(self, cell: int) -> list[Net]:
         return sorted(self._netlist.cells[cell].output_nets(cell))

@@ -12,7 +12,7 @@ _CHOICES = {"reset": ("sync", "async"), "reset_active": ("high", "low"), "langua
 class HdlStyle:
     """With `no_initial_values`, reset reaches every register, and a ROM is logic.
 
-    With `ram_modules`, each RAM is a module of its own.
+    With `ram_modules`, each RAM is a module of its own. With `harden`, no one upset of the state does harm.
     """
 
     reset: str = "sync"
@@ -20,6 +20,7 @@ class HdlStyle:
     no_initial_values: bool = False
     language: str = "verilog"
     ram_modules: bool = False
+    harden: bool = False
 
     def __post_init__(self) -> None:
         for flag in (option.name for option in fields(self) if option.type is bool):

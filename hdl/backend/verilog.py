@@ -221,7 +221,7 @@ class _VerilogPrinter:
                 "endfunction",
             ]
         lines = [f"{head} [{variable.width - 1}:0] {name} [0:{variable.depth - 1}];"]
-        if any(variable.initial):
+        if len(set(variable.initial)) > 1:
             lines += ["initial begin", *(f"    {name}[{k}] = {word};" for k, word in enumerate(words)), "end"]
         elif words:
             k = f"{name}__index"

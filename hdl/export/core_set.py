@@ -13,6 +13,8 @@ from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..backend.verilog import verilog_text
 from ..backend.vhdl import vhdl_text
 from ..core import Core
+from ..hardening import MASKED_UPSET, Hardened, harden
+from ..hardening.marks import require_single_cells_corrected
 from ..lib import ecp5_ram
 
 DATASHEET_FILE = "datasheet.md"
@@ -43,8 +45,23 @@ def banner(code: BlockCode, what: str) -> str:
 
 
 def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
+    flat = hardened_core(core, module, style).module if style.harden else lowered_core(core, module, style)
+    return with_ram_modules(flat) if style.ram_modules else flat
+
+
+def hardened_core(core: Core, module: str, style: HdlStyle) -> Hardened:
+    plain = lowered_core(core, module, style)
+    if any(variable.carries_code for variable in plain.variables.values()):
+        require_single_cells_corrected(core.code)
+    return harden(plain)
+
+
+def lowered_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
+    """The core as it is designed, before any pass. For hardening, its `masked_upset` is an input."""
     glue, ports = core.wrapper()
-    flat = lower(
+    if style.harden and core.masked_upset is not None:
+        ports[MASKED_UPSET] = core.masked_upset
+    return lower(
         core,
         module,
         ports,
@@ -54,7 +71,6 @@ def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
         domains=core.clock_domains,
         style=style,
     )
-    return with_ram_modules(flat) if style.ram_modules else flat
 
 
 def core_source(core: Core, module: str, footer: str = "", style: HdlStyle = DEFAULT_STYLE) -> str:

@@ -157,7 +157,7 @@ def _leave_ports_unpinned(module: dict[str, Any]) -> None:
 
     After synthesis the logic is fixed, so all ports but the clock and the reset can simply be dropped.
     """
-    module["ports"] = {name: port for name, port in module["ports"].items() if name in ("clk", "rst", "rst_n")}
+    module["ports"] = {name: port for name, port in module["ports"].items() if name.endswith(("clk", "rst", "rst_n"))}
 
 
 def _place(placer: str, part: list[str], seeds: Sequence[int], work: Path) -> list[dict[str, Any]]:

@@ -75,7 +75,7 @@ def _prove(proof: Proof, prop: Property, work: Path) -> Result:
     if fault := prop.premise():
         return Result(proof.subject, prop.claim, False, fault)
     files = [f"{module}.v" for module in proof.modules] + ([] if proof.is_included else [proof.file])
-    replacing = "".join(f"cd {proof.top}; connect -set {old} {new}; cd; " for old, new in prop.replaced.items())
+    replacing = "".join(f"cd {proof.top}; connect -nomap -set {old} {new}; cd; " for old, new in prop.replaced.items())
     # A memory's read data is left free, which can only make a proof harder.
     script = (
         f"read_verilog -formal -noautowire -D{SWITCH} -D{NO_CUTS} -D{prop.macro} {' '.join(files)}; "

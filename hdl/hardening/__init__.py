@@ -1,0 +1,42 @@
+"""Makes any core survive one upset of its own state. It is a pass on the `FlatModule`, so it serves both languages.
+
+`memories` triples the helper RAMs and adds the registers that repair them. `registers` then triples every register,
+those too, in the bits that `live_bits` finds to matter. `tally` reports what the two have repaired.
+"""
+
+from dataclasses import dataclass
+
+from ...models.exceptions import InputError
+from ..backend.flat_module import FlatModule, Instantiation
+from .editor import Editor
+from .memories import TripledMemory, triple_memories
+from .registers import TripledRegister, triple_registers
+from .tally import tally
+
+MASKED_UPSET = "masked_upset"
+
+
+@dataclass(frozen=True)
+class Hardened:
+    """Each register of the plain module lives on as a wire of the same name, which has its voted value."""
+
+    module: FlatModule
+    registers: list[TripledRegister]
+    memories: list[TripledMemory]
+
+
+def harden(plain: FlatModule) -> Hardened:
+    """An input `MASKED_UPSET` becomes a wire, which is set for one clock after each upset that is repaired."""
+    for item in plain.items:
+        if isinstance(item, Instantiation):
+            raise InputError(
+                f"--harden cannot repair the output register inside a {item.module} block", "Drop --ecp5-outreg"
+            )
+    editor = Editor(plain)
+    is_counted = MASKED_UPSET in plain.variables
+    memories = triple_memories(editor, is_counted)
+    read_registers = {name for memory in memories for copies in memory.read_registers for name in copies}
+    registers = triple_registers(editor, read_registers)
+    if is_counted:
+        tally(editor, MASKED_UPSET, registers, memories)
+    return Hardened(editor.module, registers, memories)

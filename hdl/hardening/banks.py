@@ -13,7 +13,7 @@ from .editor import guarded_updates
 _DEEPEST_LOGIC = 64
 
 
-class Access(NamedTuple):
+class RamPort(NamedTuple):
     domain: Domain
     enable: Expression
     address: Expression
@@ -31,8 +31,8 @@ class Lane(NamedTuple):
 class Bank:
     """`reads` has only the ports with a register."""
 
-    write: Access | None
-    reads: tuple[Access, ...]
+    write: RamPort | None
+    reads: tuple[RamPort, ...]
     lanes: list[Lane] = field(default_factory=list)
 
     @property
@@ -88,7 +88,7 @@ def _lanes(module: FlatModule, arrays: Sequence[Variable]) -> Iterator[Lane]:
         yield Lane(array, writers.get(array.name), read_registers)
 
 
-def _access(port: Clocked) -> Access:
+def _access(port: Clocked) -> RamPort:
     update, enable = first_update(port)
     word = update.value
-    return Access(port.domain, enable, update.address or cast(MemoryWord, word).address)
+    return RamPort(port.domain, enable, update.address or cast(MemoryWord, word).address)

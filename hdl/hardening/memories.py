@@ -22,7 +22,7 @@ from ..backend.expressions import (
 from ..backend.flat_module import Clocked, Update, Variable, mentions
 from .banks import Bank, Lane, banks_of, first_update, holds_state, memory_read_by
 from .editor import COPIES, Editor, equal, majority, under, with_words_read
-from .read_ports import HeldWord, SharedPort
+from .read_ports import HeldWord, LentPort
 
 
 @dataclass(frozen=True)
@@ -101,14 +101,14 @@ class _Sweep:
         first = bank.lanes[0]
         with editor.appending(editor.heading_of(first.writer or first.read_registers[0])):
             names = [register.name for register in first.read_registers]
-            ports = [SharedPort(editor, *port, self._at, bank.is_written) for port in zip(names, bank.reads)]
+            ports = [LentPort(editor, *port, self._at, bank.is_written) for port in zip(names, bank.reads)]
             is_swept, repairs = self._borrow(ports) if ports else (None, inverted(bank.is_written))
             is_last = self._step(repairs)
             counts = self._after_first_sweep(repairs, is_last) if is_counted else FALSE
             writes = self._write_ports(repairs if ports else TRUE)
             return [self._lane(lane, ports, is_swept, writes, counts) for lane in bank.lanes]
 
-    def _borrow(self, ports: Sequence[SharedPort]) -> tuple[BitRange, Expression]:
+    def _borrow(self, ports: Sequence[LentPort]) -> tuple[BitRange, Expression]:
         """A repair takes two free clocks in a row. Returns whether the first has read the word, and the second."""
         editor = self._editor
         is_busy = bitwise("|", [self._bank.is_written, *(port.is_needed for port in ports)])
@@ -156,7 +156,7 @@ class _Sweep:
     def _lane(
         self,
         lane: Lane,
-        ports: Sequence[SharedPort],
+        ports: Sequence[LentPort],
         is_swept: BitRange | None,
         writes: Sequence[tuple[Expression, Expression]],
         counts: Expression,

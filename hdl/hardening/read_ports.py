@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..backend.expressions import BitRange, Expression, MemoryWord, bitwise, inverted, selected
 from ..backend.flat_module import Clocked, Update, Variable
-from .banks import Access
+from .banks import RamPort
 from .editor import COPIES, Editor, equal, guarded_updates, majority, under
 
 
@@ -29,10 +29,10 @@ class TripledRead(NamedTuple):
     invariant: HeldWord
 
 
-class SharedPort:
+class LentPort:
     """`is_needed` says that the core has the port in this clock."""
 
-    def __init__(self, editor: Editor, name: str, read: Access, sweep_at: BitRange, is_written: Expression) -> None:
+    def __init__(self, editor: Editor, name: str, read: RamPort, sweep_at: BitRange, is_written: Expression) -> None:
         self._editor = editor
         self._domain = domain = read.domain
         enable = editor.named(f"{name}_enable", read.enable)

@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/pytest --numprocesses auto --dist worksteal
 SOURCES := models hdl sim boards cli
 
-.PHONY: env demo quick test soak lint bench clean
+.PHONY: env demo quick test test-rest test-all soak lint bench clean
 
 env: $(READY)
 
@@ -22,10 +23,16 @@ demo: $(READY)
 	$(BIN)/clusterecc synth build/demo-auto --target ecp5 --seeds 1
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	$(PYTEST) -m "not thorough"
+
+test-rest: $(READY)
+	$(PYTEST) -m thorough
+
+test-all: $(READY)
+	$(PYTEST)
 
 quick: lint
-	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow"
+	$(PYTEST) -m "not slow and not thorough"
 
 soak: $(READY)
 	CLUSTERECC_SOAK=$(or $(SEED),1) $(BIN)/pytest --numprocesses auto tests/test_properties.py

@@ -1,0 +1,1 @@
+"""Campaigns of upsets on the Verilog of a generated folder: one bit of state is flipped in each run of traffic."""

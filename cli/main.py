@@ -18,6 +18,8 @@ COMMANDS = {
     "sim": "co-simulate generated Verilog against the model",
     "prove": "run formal proofs on generated Verilog",
     "synth": "measure generated Verilog with Yosys and nextpnr",
+    "ram": "write a protected RAM with plain ports",
+    "fifo": "write a protected FIFO for AXI4-Stream",
     "controller": "write a protected memory with a bus port",
     "board": "build a self-test bitstream for an FPGA board",
     "compare": "tabulate every family that applies, beside classic codes",

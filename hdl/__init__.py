@@ -3,6 +3,8 @@
 from .components import BurstMatcher, BurstTrap, ColourSumTree
 from .controller import ProtectedMemory
 from .export.exporter import generate, generate_controller
+from .export.memories import generate_fifo, generate_ram
+from .memories import ProtectedFifo, ProtectedRam
 from .page.decoder import PageDecoder
 from .page.encoder import PageEncoder
 from .product.decoder import ProductDecoder
@@ -24,10 +26,14 @@ __all__ = [
     "PageEncoder",
     "ProductDecoder",
     "ProductEncoder",
+    "ProtectedFifo",
     "ProtectedMemory",
+    "ProtectedRam",
     "WordDecoder",
     "WordEncoder",
     "connect_beats",
     "generate",
     "generate_controller",
+    "generate_fifo",
+    "generate_ram",
 ]

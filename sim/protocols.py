@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 from ..hdl.controller import ProtectedMemory
 from ..hdl.core import Core
+from ..hdl.memories import ProtectedFifo, ProtectedRam
 from ..hdl.page.core import PageCore
 from ..hdl.product.core import ProductCore
 from ..hdl.stream.core import StreamCore
 from ..hdl.word.cores import WordCore
-from . import controller, stream, word
+from . import controller, memories, stream, word
 from .controller.scenarios import controller_script
 from .exhaustive.wiring import StreamWiring, Wiring, WordWiring
+from .memories.scenarios import fifo_script, ram_script
 from .stream.page_scenarios import page_script
 from .stream.product_scenarios import product_script
 from .stream.scenarios import stream_script
@@ -33,6 +35,8 @@ _PROTOCOLS = {
     ProductCore: Protocol(stream.__name__, product_script, StreamWiring),
     WordCore: Protocol(word.__name__, word_script, WordWiring),
     ProtectedMemory: Protocol(controller.__name__, controller_script),
+    ProtectedRam: Protocol(memories.__name__, ram_script),
+    ProtectedFifo: Protocol(memories.__name__, fifo_script),
 }
 
 

@@ -20,8 +20,9 @@ ALLOWED = {
 ORDER = {
     "models": "types caches exceptions limits files text parallel algebra errors code stream page components "
     "families formats evaluation maps choice designer reliability",
-    "hdl": "backend hardening lib core syndrome components word locators stream page product controller export flow",
-    "sim": "runner cases netlist stream word controller exhaustive formal upsets protocols cosim every_error",
+    "hdl": "backend hardening lib core syndrome components word locators stream page product controller memories "
+    "export flow",
+    "sim": "runner cases netlist stream word controller memories exhaustive formal upsets protocols cosim every_error",
     "cli": "top_level process output arguments commands main __main__",
 }
 # These only keep a released import path alive, and nothing of ours may use them.

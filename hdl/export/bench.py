@@ -55,7 +55,7 @@ def _damaged(code: BlockCode, frames: Bits) -> Bits:
     return damaged
 
 
-class _Vectors:
+class Vectors:
     """What goes into each core of a set and what must come out, as files and as the templates want it."""
 
     def __init__(self, cores: CoreSet) -> None:
@@ -80,7 +80,7 @@ def stream_bench(cores: CoreSet) -> Bench:
     if cores.cores["encoder"].io == "payload":
         data[:, 8 * code.payload_bytes :] = 0
     frames = code.encode(data)
-    vectors = _Vectors(cores)
+    vectors = Vectors(cores)
     for role, core in cores.cores.items():
         sent = [
             beat
@@ -107,7 +107,7 @@ def word_bench(cores: CoreSet) -> Bench:
     received = _damaged(code, code.encode(data))
     # Noise makes sure of some words that must be flagged.
     received[_WORDS // 2 : -1] ^= np.random.default_rng(1).random((_WORDS // 2 - 1, code.errors.cells)) < 0.05
-    vectors = _Vectors(cores)
+    vectors = Vectors(cores)
     for role, words in ("encoder", data), ("decoder", received):
         values = cores.cores[role].golden(words)
         for side, is_input in ("in", True), ("out", False):
@@ -129,7 +129,7 @@ def bus_bench(cores: CoreSet) -> Bench:
     core = cores.cores["controller"]
     layout = core.layout
     accesses = list(_accesses(layout, core.preload))
-    vectors = _Vectors(cores)
+    vectors = Vectors(cores)
     vectors.add(
         "controller", "in", {"data": WORD_BITS, "address": layout.address_bits, "write": 1, "fails": 1}, accesses
     )

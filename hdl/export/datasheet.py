@@ -40,8 +40,9 @@ def ports(cores: CoreSet) -> str:
     for name in names:
         found = [own.get(name) for own in by_role.values()]
         rows.append((next(filter(None, found)), [len(port.value) if port else "-" for port in found]))
-    is_clocked = all(core.is_clocked for core in cores.cores.values())
-    return render("ports.md", roles=list(by_role), rows=rows, is_clocked=is_clocked, style=cores.style)
+    first = next(iter(cores.cores.values()))
+    prefixes = first.clock_domains.values() if first.is_clocked else ()
+    return render("ports.md", roles=list(by_role), rows=rows, clock_prefixes=prefixes, style=cores.style)
 
 
 def framing(cores: CoreSet) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ...models.code.block_code import BlockCode
@@ -10,6 +11,7 @@ from ...models.exceptions import InputError
 from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..controller import ProtectedMemory
 from ..core import Core
+from ..memories import ProtectedFifo, ProtectedRam
 from ..page.decoder import PageDecoder
 from ..page.encoder import PageEncoder
 from ..product.decoder import ProductDecoder
@@ -18,8 +20,10 @@ from ..stream.decoder import Decoder
 from ..stream.encoder import Encoder
 from ..stream.locator import Locator
 from ..word import WordDecoder, WordEncoder
-from . import datasheet
+from . import datasheet, memory_files
 from .assertions import Proof
+from .assertions.memories.fifo import fifo_proofs
+from .assertions.memories.ram import ram_proofs
 from .assertions.stream import handshake_proofs, stream_proofs
 from .assertions.word import word_proofs
 from .bench import Bench, bus_bench, stream_bench, word_bench
@@ -129,8 +133,32 @@ CONTROLLER = Kind(
     bench=bus_bench,
     extras={"_registers.h": c_header, "_registers.rdl": system_rdl, **_C_CODEC},
 )
+RAM = Kind(
+    name="ram",
+    noun="a RAM",
+    options={"depth": 2, "ports": "1r1w", "pipeline": 0},
+    later_options=dict.fromkeys(("two_clocks", "byte_writes", "scrub", "inject"), False),
+    from_style=lambda style: {"initialised": not (style.no_initial_values or style.ram_modules)},
+    build=lambda code, **options: {"ram": ProtectedRam(code, **options)},
+    sections=(memory_files.ram_section, memory_files.array_section, datasheet.check_cells),
+    bench=memory_files.ram_bench,
+    proofs=ram_proofs,
+)
+FIFO = Kind(
+    name="fifo",
+    noun="a FIFO",
+    options={"depth": 2, "pipeline": 1},
+    later_options={"width": None, "two_clocks": False, "inject": False},
+    build=lambda code, **options: {"fifo": ProtectedFifo(code, **options)},
+    sections=(memory_files.fifo_section, memory_files.array_section, datasheet.check_cells),
+    bench=memory_files.fifo_bench,
+    proofs=fifo_proofs,
+    extras={
+        f"_fifo.{dialect}": partial(memory_files.crossing_constraints, dialect=dialect) for dialect in ("sdc", "xdc")
+    },
+)
 
-KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, WORD, CONTROLLER)}
+KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, WORD, CONTROLLER, RAM, FIFO)}
 
 
 def kind_for(code: BlockCode, io: str) -> Kind:

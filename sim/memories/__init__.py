@@ -1,0 +1,1 @@
+"""The bench of the RAM and of the FIFO."""

@@ -27,6 +27,9 @@ class Core(Block):
     is_clocked = True
     # A core that counts upsets leaves this undriven. `--harden` sets it for one clock for each upset that it repairs.
     masked_upset: Signal | None = None
+    # With this, the member `warm_reset` takes the place of the reset port, and the full reset is a port of its own.
+    has_warm_reset = False
+    warm_reset: Signal
     # Each clock domain, with the prefix of its clock and reset ports.
     clock_domains: Mapping[str, str] = ONE_CLOCK
 

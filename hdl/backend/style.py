@@ -56,6 +56,14 @@ class HdlStyle:
         return {option: value for option, value in asdict(self).items() if value != defaults[option]}
 
 
+class ColdResetStyle(HdlStyle):
+    """For a core whose usual reset port is a warm reset, and so an input like any other."""
+
+    @property
+    def reset_port(self) -> str:
+        return f"cold_{super().reset_port}"
+
+
 DEFAULT_STYLE = HdlStyle()
 
 

@@ -3,27 +3,27 @@
 from collections.abc import Sequence
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.lib import wiring
 
 from ..lib.logic import register, wire
-from .engine import TileEngine
 from .layout import AddressMap
 from .register_file import RegisterFile
 
 
-def keep_log(m: Module, layout: AddressMap, engine: TileEngine, registers: RegisterFile) -> Value:
+def keep_log(m: Module, layout: AddressMap, findings: wiring.PureInterface, registers: RegisterFile) -> Value:
     """Returns whether a flag is set whose interrupt is enabled."""
     causes = []
-    for name, pulse in ("CORRECTED", engine.corrected), ("UNCORRECTABLE", engine.uncorrectable):
+    for name, pulse in ("CORRECTED", findings.corrected), ("UNCORRECTABLE", findings.uncorrectable):
         m.d.comb += [registers.event(field).eq(pulse) for field in (f"STATUS_{name}", f"{name}_COUNT")]
         causes.append(registers[f"STATUS_{name}"] & registers[f"CONTROL_IRQ_{name}"])
 
-    address = engine.faulty_tile.shift_left(layout.word_index_bits + 2)
+    address = findings.tile.shift_left(layout.tile_byte_bits)
     pattern = registers["ERROR_PATTERN"]
     # A task that only heard of a bad tile from an earlier one must not wipe out what that one logged.
-    is_news = engine.is_decoded | (registers["ERROR_ADDRESS"] != address)
-    with m.If(engine.corrected | (engine.uncorrectable & is_news)):
-        m.d.sync += [registers["ERROR_ADDRESS"].eq(address), pattern.eq(engine.pattern)]
-    with m.If(engine.uncorrectable):
+    is_news = findings.is_decoded | (registers["ERROR_ADDRESS"] != address)
+    with m.If(findings.corrected | (findings.uncorrectable & is_news)):
+        m.d.sync += [registers["ERROR_ADDRESS"].eq(address), pattern.eq(findings.pattern)]
+    with m.If(findings.uncorrectable):
         m.d.sync += registers["BAD_ADDRESS"].eq(address)
 
     rows = [pattern.word_select(row, layout.row_bits) for row in range(layout.rows)]

@@ -1,6 +1,5 @@
 """The tasks that fill the memory after reset."""
 
-import numpy as np
 from amaranth.hdl import Cat, EnableInserter, Module, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
@@ -8,7 +7,6 @@ from amaranth.lib.wiring import In, Out
 from ..lib.counters import raster_counter
 from ..lib.logic import Block, at_least, delay, gated
 from ..lib.ram import INFERRED, READ_LATENCY
-from .registers import WORD_BITS, WORD_BYTES
 from .tasks import EngineShape
 
 
@@ -22,7 +20,8 @@ class Filler(Block):
 
     def __init__(self, shape: EngineShape, preload: bytes) -> None:
         self._shape = shape
-        self._words = np.frombuffer(preload + bytes(-len(preload) % WORD_BYTES), "<u4").tolist()
+        starts = range(0, len(preload), shape.lanes)
+        self._words = [int.from_bytes(preload[start : start + shape.lanes], "little") for start in starts]
         super().__init__({"tasks": Out(stream.Signature(shape.task)), "is_idle": In(1), "ready": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
@@ -45,9 +44,8 @@ class Filler(Block):
         ]
         if self._words:
             address = Cat(place.address, 0)
-            word = INFERRED.rom(
-                counting, "preload", self._words, WORD_BITS, address[: max(1, (len(self._words) - 1).bit_length())]
-            )
+            rom_address = address[: max(1, (len(self._words) - 1).bit_length())]
+            word = INFERRED.rom(counting, "preload", self._words, shape.word_bits, rom_address)
             is_given = delay(counting, ~at_least(address, len(self._words)), wait, "is_given")
             m.d.comb += [task.data.eq(word), task.strobes.eq(gated((1 << shape.lanes) - 1, is_given))]
         with m.If(delay(counting, ~is_running, wait, "has_ended", reset=True) & self.is_idle):

@@ -4,6 +4,7 @@ from amaranth.hdl import Cat, Module, Signal
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
+from ..backend.attributes import CARRIES_CODE
 from ..lib.counters import raster_counter
 from ..lib.logic import Block, kept_flag, wire
 from ..lib.queue import queue
@@ -48,7 +49,7 @@ class Loader(Block):
         has_room = kept_flag(m, (~self.cells.valid | self.cells.ready) & is_raw_free, "has_room")
         gathers = wire(m, self.rows.valid & has_room, "gathers")
         gathered = raster_counter(m, "gathered", gathers, [shape.rows])
-        cells = Signal(shape.cells, reset_less=True)
+        cells = Signal(shape.cells, reset_less=True, attrs={CARRIES_CODE: 1})
         with m.If(gathers):
             m.d.sync += cells.eq(Cat(cells[shape.row_bits :], self.rows.payload))
         with m.If(has_room):

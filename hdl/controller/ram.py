@@ -43,9 +43,7 @@ def memory_signature(shape: EngineShape) -> wiring.Signature:
 
 
 class RowMemory(Block):
-    """The engine's side of a memory. A row comes `latency` clocks after its load, at the earliest."""
-
-    latency = 2
+    """The engine's side of a memory. A row comes `READ_LATENCY` clocks after its load, at the earliest."""
 
     def __init__(self, shape: EngineShape, **others: wiring.Member) -> None:
         ports = {"loads": In(shape.loads), "stores": In(shape.stores), "rows": Out(shape.loaded_rows)}

@@ -5,131 +5,131 @@ from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ..lib.logic import Block, at_least, gated, kept_flag, register, wire
-from .buses import request_stream
 from .layout import AddressMap
-from .registers import OFFSETS, WORD_BITS, WORD_BYTES
+from .register_file import register_port
 
 
 class Router(Block):
     """Accesses to the memory flow on to the engine. Any other waits until the engine `is_idle`, and goes alone.
 
+    With `resets_alone`, its reset may leave the engine running, so it starts by dropping the engine's answers.
+
     Ports:
         requests (in), answers (out): the bus.
         fill (in): the tasks that go first, until `is_filled` (in).
-        scrub, scrub_tile (in): a scrub goes before a request, and holds until `scrub_taken` (out).
-        tasks (out), engine_answers (in): the engine.
-        at_registers (out): for one clock, the registers carry out the request and give `register_data` (in) or a
-            `register_error` (in).
-        forget (out): a register has been written.
+        scrubs (in): a stream of tiles, each of which goes before a request.
+        tasks (out), engine_answers (in), abandon (out): the engine.
+        registers (out): the register file.
     """
 
-    def __init__(self, layout: AddressMap) -> None:
+    def __init__(self, layout: AddressMap, resets_alone: bool) -> None:
         self._layout = layout
+        self._resets_alone = resets_alone
         shape = layout.shape
         super().__init__(
             {
-                "requests": In(request_stream(layout)),
+                "requests": In(stream.Signature(layout.request)),
                 "answers": Out(shape.answers),
                 "fill": In(stream.Signature(shape.task)),
                 "is_filled": In(1),
-                "scrub": In(1),
-                "scrub_tile": In(shape.tile_bits),
-                "scrub_taken": Out(1),
+                "scrubs": In(stream.Signature(shape.tile_bits)),
                 "tasks": Out(stream.Signature(shape.task)),
                 "engine_answers": In(shape.answers),
                 "is_idle": In(1),
-                "at_registers": Out(1),
-                "register_data": In(WORD_BITS),
-                "register_error": In(1),
-                "forget": Out(1),
+                "abandon": Out(1, init=resets_alone),
+                "registers": Out(register_port(layout)),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        layout = self._layout
         requests = self.requests
         request = requests.payload
-        offset = request.address[:-1]
-        is_register = request.address[-1]
-        is_memory = kept_flag(m, ~is_register & ~at_least(offset, layout.bytes // WORD_BYTES), "is_memory")
-        is_whole = request.strobes.all()
-        is_clear, is_inject = (
-            register(m, offset == OFFSETS[name] // WORD_BYTES, f"is_{name.lower()}") for name in ("CLEAR", "INJECT")
-        )
-        names_tile = register(
-            m, is_register & request.is_write & is_whole & ~at_least(request.data, layout.bytes), "names_tile"
-        )
-        is_command = wire(m, names_tile & (is_clear | is_inject), "is_command")
-        is_legal = register(m, is_register & (is_whole | ~request.is_write), "is_legal")
-
-        is_flowing = Signal(init=1)
-        is_commanding = Signal()
-        is_draining = Signal()
-        is_answering = Signal()
-        is_open = wire(m, is_flowing & self.is_filled, "is_open")
-        scrubs = wire(m, is_open & self.scrub, "scrubs")
-        with m.If(is_flowing & requests.valid & ~is_memory & ~scrubs):
-            m.d.sync += [is_flowing.eq(0), is_draining.eq(1)]
-        has_commanded = Signal()
+        registers = self.registers
+        is_memory = kept_flag(m, ~at_least(request.address, self._layout.bytes), "is_memory")
         # The log takes a little longer than the engine.
         is_settled = self.is_idle & register(m, self.is_idle, "was_idle", reset=True)
-        with m.If(is_draining & Mux(self.is_filled, is_settled, ~is_command)):
-            must_command = is_command & ~has_commanded
-            m.d.sync += [is_draining.eq(0), is_commanding.eq(must_command), is_answering.eq(~must_command)]
-        with m.If(is_commanding):
-            m.d.sync += [is_commanding.eq(0), is_draining.eq(1), has_commanded.eq(1)]
-        is_answered = wire(m, is_answering & self.answers.ready, "is_answered")
-        with m.If(is_answered):
-            m.d.sync += [is_answering.eq(0), has_commanded.eq(0)]
-        # The request is taken a clock later, so that the bus's two sides stay apart.
-        was_answered = register(m, is_answered, "was_answered", reset=True)
-        with m.If(was_answered):
-            m.d.sync += is_flowing.eq(1)
-
-        passes = kept_flag(m, is_open & ~self.scrub & is_memory, "passes")
+        is_open = Signal()
+        is_scrubbing = wire(m, is_open & self.scrubs.valid, "is_scrubbing")
+        passes = kept_flag(m, kept_flag(m, is_open & ~self.scrubs.valid, "is_bus_s_turn") & is_memory, "passes")
         m.d.comb += [
-            requests.ready.eq((passes & self.tasks.ready) | was_answered),
-            self.tasks.valid.eq(self.fill.valid | scrubs | is_commanding | (passes & requests.valid)),
+            registers.request.eq(request),
+            requests.ready.eq(passes & self.tasks.ready),
             self.fill.ready.eq(self.tasks.ready),
-            self.scrub_taken.eq(scrubs & self.tasks.ready),
-            self.at_registers.eq(is_answered & is_legal & ~has_commanded),
-            self.forget.eq(is_answering & request.is_write),
+            self.scrubs.ready.eq(is_open & self.tasks.ready),
+            self.answers.valid.eq(self.engine_answers.valid),
+            self.answers.payload.eq(self.engine_answers.payload),
+            self.engine_answers.ready.eq(self.answers.ready),
         ]
-        self._choose_task(m, is_commanding, is_clear)
+        m.d.sync += self.abandon.eq(0)
 
-        answer = self.answers.payload
-        m.d.comb += [
-            self.answers.valid.eq(is_answering | self.engine_answers.valid),
-            answer.eq(self.engine_answers.payload),
-        ]
-        m.d.comb += self.engine_answers.ready.eq(self.answers.ready)
-        with m.If(is_answering):
-            m.d.comb += [answer.is_write.eq(request.is_write), answer.data.eq(self.register_data)]
-            m.d.comb += answer.error.eq(~has_commanded & (~is_legal | self.register_error))
+        with m.FSM(name="route", init="RECOVER" if self._resets_alone else "FLOW") as route:
+            with m.State("FLOW"):
+                m.d.comb += is_open.eq(self.is_filled)
+                with m.If(requests.valid & ~is_memory & ~is_scrubbing):
+                    m.next = "DRAIN"
+            with m.State("DRAIN"):
+                # So that the next task sees the RAM, under any new settings.
+                m.d.sync += self.abandon.eq(request.is_write | registers.is_command)
+                with m.If(Mux(self.is_filled, is_settled, ~registers.is_command)):
+                    m.next = "ANSWER"
+                    with m.If(registers.is_command):
+                        m.next = "COMMAND"
+            with m.State("COMMAND"):
+                m.next = "FINISH"
+            with m.State("FINISH"):
+                m.d.sync += self.abandon.eq(1)
+                with m.If(is_settled):
+                    m.next = "ANSWER"
+            with m.State("ANSWER"):
+                self._answer_for_registers(m)
+                with m.If(self.answers.ready):
+                    m.d.comb += registers.valid.eq(1)
+                    m.next = "TAKE"
+            # The request is taken a clock after its answer, so that the bus's two sides stay apart.
+            with m.State("TAKE"):
+                m.d.comb += requests.ready.eq(1)
+                m.next = "FLOW"
+            if self._resets_alone:
+                with m.State("RECOVER"):
+                    m.d.comb += [self.answers.valid.eq(0), self.engine_answers.ready.eq(1)]
+                    m.d.sync += self.abandon.eq(1)
+                    with m.If(self.is_idle | ~self.is_filled):
+                        m.next = "FLOW"
+
+        is_commanding = kept_flag(m, route.ongoing("COMMAND"), "is_commanding")
+        m.d.comb += self.tasks.valid.eq(self.fill.valid | is_scrubbing | is_commanding | (passes & requests.valid))
+        self._choose_task(m, is_commanding)
         return m
 
-    def _choose_task(self, m: Module, is_commanding: Value, is_clear: Value) -> None:
+    def _answer_for_registers(self, m: Module) -> None:
+        request = self.requests.payload
+        answer = self.answers.payload
+        m.d.comb += [self.answers.valid.eq(1), answer.is_write.eq(request.is_write), answer.tag.eq(request.tag)]
+        m.d.comb += [answer.data.eq(self.registers.read_data), answer.error.eq(self.registers.error)]
+
+    def _choose_task(self, m: Module, is_commanding: Value) -> None:
         layout = self._layout
         request = self.requests.payload
         task = self.tasks.payload
         fill = self.fill.payload
-        bits = layout.word_index_bits
+        command = self.registers.command
         # Without strobes the data does not matter, so only a preload needs to replace it.
-        m.d.comb += [task.word.eq(request.address[:bits]), task.data.eq(request.data)]
+        m.d.comb += [task.word.eq(request.address[layout.byte_bits :]), task.data.eq(request.data)]
+        m.d.comb += task.tag.eq(request.tag)
         with m.If(~self.is_filled):
             m.d.comb += [task[name].eq(fill[name]) for name in ("tile", "word", "strobes", "stores", "is_blind")]
             with m.If(fill.strobes.any()):
                 m.d.comb += task.data.eq(fill.data)
         with m.Elif(is_commanding):
-            m.d.comb += [task.tile.eq(request.data[2 + bits :]), task.stores.eq(1)]
-            m.d.comb += [task.is_blind.eq(is_clear), task.is_injection.eq(~is_clear)]
-        with m.Elif(self.scrub):
-            m.d.comb += [task.tile.eq(self.scrub_tile), task.is_scrub.eq(1)]
+            own = ("tile", "stores", "is_blind", "is_injection", "is_speculative")
+            m.d.comb += [task[name].eq(command[name]) for name in own]
+        with m.Elif(self.scrubs.valid):
+            m.d.comb += [task.tile.eq(self.scrubs.payload), task.is_scrub.eq(1)]
         with m.Else():
             replaces_tile = request.strobes.all() if layout.words == 1 else Const(0)
             m.d.comb += [
-                task.tile.eq(request.address[bits:]),
+                task.tile.eq(layout.tile_at(request.address)),
                 task.strobes.eq(gated(request.strobes, request.is_write)),
                 task.stores.eq(request.is_write),
                 task.is_blind.eq(request.is_write & replaces_tile),

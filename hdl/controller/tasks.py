@@ -11,7 +11,10 @@ from ...models.algebra.gf2 import ones
 
 @dataclass(frozen=True)
 class EngineShape:
-    """`slots` tasks can be under way, and at an external memory `row_credits` reads."""
+    """`slots` tasks can be under way, and at an external memory `row_credits` reads.
+
+    A task's answer repeats its tag of `tag_bits`, which only the bus port understands.
+    """
 
     tiles: int
     rows: int
@@ -21,6 +24,7 @@ class EngineShape:
     lane_bits: int = 8
     slots: int = 16
     row_credits: int = 16
+    tag_bits: int = 0
 
     @property
     def cells(self) -> int:
@@ -47,6 +51,7 @@ class EngineShape:
                 "word": ceil_log2(self.words),
                 "data": self.word_bits,
                 "strobes": self.lanes,
+                "tag": self.tag_bits,
                 # The tile is stored afterwards, unless it is bad. Without this, only a correction is.
                 "stores": 1,
                 # It starts from zeros, whatever the tile holds.
@@ -69,7 +74,14 @@ class EngineShape:
 
     @property
     def answers(self) -> stream.Signature:
-        return stream.Signature(data.StructLayout({"is_write": 1, "error": 1, "data": self.word_bits}))
+        fields = {"is_write": 1, "error": 1, "data": self.word_bits, "tag": self.tag_bits}
+        return stream.Signature(data.StructLayout(fields))
+
+    @property
+    def endings(self) -> stream.Signature:
+        """Tasks that have committed, with the `cells` of the `tile` if it `stores`."""
+        fields = {"tile": self.tile_bits, "cells": self.cells, "stores": 1, "is_injection": 1}
+        return stream.Signature(data.StructLayout(fields))
 
     @property
     def loads(self) -> stream.Signature:

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from amaranth.hdl import Signal
+
 from ...models.code.block_code import BlockCode
 from ...models.text import format_sides
 from ..backend.flat_module import FlatModule
 from ..backend.lowering import lower
 from ..backend.ram_modules import with_ram_modules
-from ..backend.style import DEFAULT_STYLE, HdlStyle
+from ..backend.style import DEFAULT_STYLE, ColdResetStyle, HdlStyle
 from ..backend.verilog import verilog_text
 from ..backend.vhdl import vhdl_text
 from ..core import Core
@@ -61,6 +63,11 @@ def lowered_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
     glue, ports = core.wrapper()
     if style.harden and core.masked_upset is not None:
         ports[MASKED_UPSET] = core.masked_upset
+    if core.has_warm_reset:
+        port = Signal(name=style.reset_port)
+        glue.d.comb += core.warm_reset.eq(~port if style.is_active_low else port)
+        ports = {style.reset_port: port, **ports}
+        style = ColdResetStyle(**vars(style))
     return lower(
         core,
         module,

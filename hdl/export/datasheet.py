@@ -8,7 +8,7 @@ import numpy as np
 from ...models.errors.wording import describe_errors
 from ...models.types import Cell
 from ..controller.layout import AddressMap
-from ..controller.registers import WORD_BITS, register_table
+from ..controller.registers import register_table
 from ..word.cores import data_cells, inverted_cells
 from .core_set import CoreSet
 from .templating import render
@@ -98,7 +98,7 @@ def cell_map(layout: AddressMap) -> str:
     """A tile's cells, as the RAM holds them."""
     labels = ["c"] * layout.cells
     for bit, cell in enumerate(data_cells(layout.code)):
-        labels[cell] = str(bit) if bit < layout.words * WORD_BITS else "-"
+        labels[cell] = str(bit) if bit < 8 * layout.tile_bytes else "-"
     width = len(str(layout.cells))
     lines = [("RAM data bit", [str(column) for column in range(layout.row_bits)])]
     for row in range(layout.rows):

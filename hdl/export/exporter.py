@@ -57,6 +57,9 @@ def generate_controller(
     bursts: bool = False,
     preload: bytes | PathLike | None = None,
     ecp5_outreg: bool = False,
+    data_width: int | None = None,
+    id_width: int | None = None,
+    keep_on_reset: bool = False,
     **style_options: Any,
 ) -> dict[str, str]:
     """Write a protected memory, as `clusterecc controller` does. Returns a line about its module.
@@ -65,7 +68,11 @@ def generate_controller(
     """
     style = HdlStyle(**style_options)
     options = {"tiles": parse_integer(tiles, "--tiles"), "bus": bus, "memory": memory}
-    options |= set_flags(bursts=bursts, ecp5_outreg=ecp5_outreg)
+    options |= set_flags(bursts=bursts, ecp5_outreg=ecp5_outreg, keep_on_reset=keep_on_reset)
+    if data_width is not None:
+        options["data_width"] = parse_integer(data_width, "--data-width")
+    if id_width is not None:
+        options["id_width"] = parse_integer(id_width, "--id-width")
     if preload is not None:
         options["preload"] = (preload if isinstance(preload, bytes | bytearray) else read_image(preload)).hex()
     return export(CONTROLLER, code, folder, name, options, style)

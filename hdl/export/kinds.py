@@ -127,7 +127,14 @@ CONTROLLER = Kind(
     noun="a controller",
     options={"tiles": 1, "bus": "axi4-lite", "memory": "block"},
     # A manifest holds the preload in hexadecimal.
-    later_options={"bursts": False, "preload": "", "ecp5_outreg": False},
+    later_options={
+        "bursts": False,
+        "preload": "",
+        "ecp5_outreg": False,
+        "data_width": 32,
+        "id_width": None,
+        "keep_on_reset": False,
+    },
     build=lambda code, preload, **options: {"controller": ProtectedMemory(code, preload=_from_hex(preload), **options)},
     sections=(datasheet.wishbone, datasheet.memory_map),
     bench=bus_bench,

@@ -7,13 +7,15 @@ import cocotb
 from cocotb.triggers import RisingEdge
 
 from ..runner.harness import MismatchError, progress
-from .masters import Access, Wishbone
+from .masters import Access
 from .rig import Rig
 
 _MAX_COUNT = 0xFFFF
 _STREAMED_WORDS = 128
 # On a shared port, answers come in bunches, so a stretch of them may be a little slower than all.
 _PACE_JITTER = 0.05
+
+Check = Callable[[Rig], Awaitable[None]]
 
 
 async def initialisation(rig: Rig) -> None:
@@ -25,7 +27,7 @@ async def initialisation(rig: Rig) -> None:
         await rig.expect(STATUS_READY=0)
     await rig.access([Access(len(rig.data) - 4)])
     rig.require(int(rig.dut.ready.value), 1, "ready after the first read")
-    await rig.expect(**{name: field[-1] for name, field in script.fields.items()} | {"STATUS_READY": 1})
+    await rig.expect_values_after_reset()
     await rig.put(CONTROL_SCRUB=0)
     await rig.settle()
     for tile in range(script.tiles):
@@ -43,7 +45,7 @@ async def inject(rig: Rig, tile: int, error: int) -> None:
     await rig.wait(1)
 
 
-async def _expect_log(rig: Rig, tile: int, error: int) -> None:
+async def expect_log(rig: Rig, tile: int, error: int) -> None:
     row, column = divmod((error & -error).bit_length() - 1, rig.script.row_bits) if error else (0, 0)
     await rig.expect(ERROR_POSITION_ROW=row, ERROR_POSITION_COLUMN=column, ERROR_POSITION_LOCATED=int(error != 0))
     await rig.expect(ERROR_ADDRESS=tile * rig.tile_bytes)
@@ -64,7 +66,7 @@ async def corrections(rig: Rig) -> None:
         rig.require_stored(tile, error)
         address = rig.rng.choice(rig.addresses(tile))
         await rig.access([Access(address) if number % 2 else Access(address, rig.rng.getrandbits(32), 0b0110)])
-        await _expect_log(rig, tile, error)
+        await expect_log(rig, tile, error)
         await rig.expect(CORRECTED_COUNT=number, STATUS_CORRECTED=1, STATUS_UNCORRECTABLE=0)
         await rig.settle()
         rig.require_stored(tile)
@@ -108,7 +110,7 @@ async def bad_tiles(rig: Rig) -> None:
         await inject(rig, tile, rig.script.correctable[0])
         await inject(rig, tile, rig.script.correctable[0] ^ error)
         await _expect_refusals(rig, tile, error)
-        await _expect_log(rig, tile, 0)
+        await expect_log(rig, tile, 0)
         await rig.clear(tile)
         await rig.access([Access(address) for address in rig.addresses(tile)])
         rig.require_stored(tile)
@@ -121,7 +123,7 @@ async def detect_only(rig: Rig) -> None:
     # The tile is still in the buffer, which writing a register must empty.
     rig.ram.strike(tile, error)
     await _expect_refusals(rig, tile, error, CONTROL_DETECT_ONLY=1)
-    await _expect_log(rig, tile, error)
+    await expect_log(rig, tile, error)
     await rig.put(CONTROL_DETECT_ONLY=0)
     del rig.bad[tile]
     await rig.access([Access(address) for address in rig.addresses(tile)])
@@ -147,18 +149,27 @@ async def bus_errors(rig: Rig) -> None:
     tile = await filled(rig)
     refused = [Access(base + 0x7C), Access(base + 0x1FC, 1), Access(at["ERROR_ADDRESS"], 1)]
     refused += [Access(at["CONTROL_SCRUB"], 0xF, 0b0001), Access(at["CLEAR"], tile * rig.tile_bytes, 0b0111)]
-    refused += [Access(at["CLEAR"], size), Access(at["INJECT"], 1 << 31)]
+    refused += [Access(at["CLEAR"], size), Access(at["INJECT"], 1 << 31), Access(at["RAW_ADDRESS"], size)]
     refused += [Access(size), Access(size, 1), Access(base - 4, 1)] * (size < base)
     refused += [Access(base + base // 2)] * (base > 0x200)
     for access in refused:
         rig.require(await rig.run(access), [None], f"the answer to {access}")
     await rig.expect(CONTROL_SCRUB=0)
     rig.require_stored(tile)
-    if isinstance(rig.master, Wishbone):
-        for clocks in range(1, rig.script.miss_latency + 1):
-            await rig.put(SCRUB_INTERVAL=clocks)
-            await rig.master.give_up(tile * rig.tile_bytes, clocks)
-            await rig.expect(SCRUB_INTERVAL=clocks)
+
+
+async def raw_reads(rig: Rig) -> None:
+    """They show a tile's cells, even if it is at hand or bad, and neither repair nor log anything."""
+    tile = await filled(rig)
+    await rig.put(CORRECTED_COUNT=0, UNCORRECTABLE_COUNT=0, RAW_ADDRESS=rig.rng.choice(rig.addresses(tile)))
+    for error in (0, rig.script.correctable[0], *rig.script.uncorrectable[:1]):
+        await inject(rig, tile, error)
+        rig.require(await rig.get_pattern("RAW_CELLS"), rig.codeword(tile) ^ error, "RAW_CELLS")
+        rig.require_stored(tile, error)
+        await inject(rig, tile, error)
+    await rig.access([Access(rig.addresses(tile)[0])])
+    rig.require(await rig.get_pattern("RAW_CELLS"), rig.codeword(tile), "RAW_CELLS of the tile at hand")
+    await rig.expect(CORRECTED_COUNT=0, UNCORRECTABLE_COUNT=0)
 
 
 async def scrubbing(rig: Rig) -> None:
@@ -193,6 +204,44 @@ async def scrubbing(rig: Rig) -> None:
     await rig.settle()
 
 
+async def scrubs_of_the_tile_at_hand(rig: Rig) -> None:
+    """A scrub looks at the cells, and so does the access after it. If accesses hide the cells, it writes them anew."""
+    interval = 6 * rig.task_clocks
+    error = rig.script.correctable[0]
+
+    async def until(is_so: Callable[[], object], what: str) -> None:
+        deadline = rig.clock + interval + rig.task_clocks
+        while not is_so():
+            rig.require(rig.clock < deadline, True, f"'the scrubber has {what}'")
+            await rig.wait(0)
+
+    async def read_then_strike(tile: int) -> None:
+        await rig.access([Access(tile * rig.tile_bytes)])
+        await rig.settle()
+        rig.ram.strike(tile, error)
+        await rig.wait(0)
+
+    await rig.put(CORRECTED_COUNT=0, SCRUB_INTERVAL=interval, CONTROL_SCRUB=1)
+    await until(rig.tiles_in_engine, "begun")
+    tile = (rig.tiles_in_engine()[0] + 1) % rig.script.tiles
+    await read_then_strike(tile)
+    await until(lambda: rig.ram.tile(tile) == rig.codeword(tile), "repaired the tile at hand")
+    next_scrub = rig.clock + interval
+    await rig.expect(CORRECTED_COUNT=1)
+
+    await rig.settle()
+    rig.ram.strike(tile, error)
+    await rig.access([Access(tile * rig.tile_bytes)])
+    await rig.expect(CORRECTED_COUNT=2)
+
+    tile = (tile + 1) % rig.script.tiles
+    await read_then_strike(tile)
+    await rig.wait(max(0, next_scrub - rig.task_clocks - rig.clock))
+    await rig.access([Access(tile * rig.tile_bytes)] * (2 * rig.task_clocks))
+    await rig.put(CONTROL_SCRUB=0, STATUS_CORRECTED=1)
+    rig.require_stored(tile)
+
+
 async def timing(rig: Rig) -> str:
     """Holds the read latencies to the datasheet's, and measures the rate of accesses to consecutive words."""
 
@@ -209,30 +258,33 @@ async def timing(rig: Rig) -> str:
         await rig.settle()
         watcher = cocotb.start_soon(latency())
         await rig.access([Access(0)])
-        latencies.append(await watcher)
+        latencies.append(await rig.patiently(watcher, 1))
         rig.require(latencies[-1], wanted, f"the latency of a {what}")
 
-    async def pace(flag: Any, accesses: int) -> float:
+    bus_bytes = rig.script.bus_bytes
+    words = rig.tile_bytes // bus_bytes
+
+    async def pace(flags: Sequence[Any], accesses: int) -> float:
         """From answer to answer, once the pipeline has filled."""
         clocks: list[int] = []
         while len(clocks) < accesses:
             await RisingEdge(rig.dut.clk)
-            clocks += [rig.clock] * int(flag.value)
-        start = (accesses - 1) // 2 // rig.script.words * rig.script.words
-        end = (accesses - 1) // rig.script.words * rig.script.words
+            clocks += [rig.clock] * all(flag.value for flag in flags)
+        start = (accesses - 1) // 2 // words * words
+        end = (accesses - 1) // words * words
         return (clocks[end] - clocks[start]) / (end - start) if end > start else 0.0
 
-    addresses = range(0, min(len(rig.data), 4 * _STREAMED_WORDS), 4)
+    addresses = range(0, min(len(rig.data), bus_bytes * _STREAMED_WORDS), 4)
     paces = []
-    for verb, data, flag, stated in (
-        ("read", None, rig.master.answering, rig.script.clocks_per_read),
-        ("write", 0x600DF00D, rig.master.acknowledging, rig.script.clocks_per_write),
+    for verb, data, flags, stated in (
+        ("read", None, [rig.master.answering], rig.script.clocks_per_read),
+        ("write", 0x600DF00D, rig.master.writing, rig.script.clocks_per_write),
     ):
         await rig.put(CONTROL_SCRUB=0)
         await rig.wait(1)
-        timer = cocotb.start_soon(pace(flag, len(addresses)))
-        await rig.access([Access(address, data) for address in addresses])
-        paces.append(await timer)
+        timer = cocotb.start_soon(pace(flags, addresses.stop // bus_bytes))
+        await rig.access([Access(address, data) for address in addresses], rig.master.stream)
+        paces.append(await rig.patiently(timer, 1))
         if stated and paces[-1] > stated * (1 + _PACE_JITTER):
             raise MismatchError(
                 f"clock {rig.clock}: a word takes {paces[-1]:.2f} clocks to {verb}, expected {stated:g}"
@@ -243,11 +295,11 @@ async def timing(rig: Rig) -> str:
     )
 
 
-SEEN_AT_THE_PORTS = (corrections, bad_tiles, saturation, bus_errors)
-ALL = (corrections, bad_tiles, detect_only, saturation, bus_errors, scrubbing)
+SEEN_AT_THE_PORTS = (corrections, bad_tiles, saturation, bus_errors, raw_reads)
+ALL = (corrections, bad_tiles, detect_only, saturation, bus_errors, raw_reads, scrubbing, scrubs_of_the_tile_at_hand)
 
 
-async def check_each(rig: Rig, features: Sequence[Callable[[Rig], Awaitable[None]]]) -> None:
+async def check_each(rig: Rig, features: Sequence[Check]) -> None:
     """From here on, an external RAM stalls and answers late."""
     rig.ram.is_erratic = True
     for feature in features:

@@ -1,9 +1,10 @@
 """The checks of a controller whose RAM is out of sight, as in a netlist. Errors come through the INJECT register."""
 
-from . import features, hazards
+from . import features, resets
 from .masters import Access
 from .rams import ExternalRam
 from .rig import Rig
+from .suites import check_timing_and_features
 
 # More tiles than this are sampled.
 _MAX_TILES = 64
@@ -24,7 +25,7 @@ class PortRig(Rig):
 async def _initialisation(rig: PortRig, tiles: list[int]) -> None:
     await rig.reset()
     await rig.read_tile(tiles[-1])
-    await rig.expect(**{name: field[-1] for name, field in rig.script.fields.items()} | {"STATUS_READY": 1})
+    await rig.expect_values_after_reset()
     await rig.put(CONTROL_SCRUB=0)
     for tile in tiles:
         await rig.read_tile(tile)
@@ -66,8 +67,8 @@ async def port_checks(rig: PortRig) -> str:
     count = rig.script.tiles
     tiles = sorted({0, count - 1, *rig.rng.sample(range(count), min(count, _MAX_TILES))})
     await _initialisation(rig, tiles)
-    timing = await features.timing(rig)
-    await features.check_each(rig, features.SEEN_AT_THE_PORTS + hazards.ALL)
+    timing = await check_timing_and_features(rig, features.SEEN_AT_THE_PORTS)
     traffic = await _traffic(rig, tiles)
+    await features.check_each(rig, [resets.unfinished_accesses])
     await _initialisation(rig, tiles)
     return f"{traffic}; {timing}"

@@ -10,6 +10,14 @@ from ..runner.harness import MismatchError, Reset, read
 from .script import ControllerScript
 
 
+class FullReset(Reset):
+    """The reset that reaches all of the controller, and its memory. Beside a warm reset, it is a port of its own."""
+
+    def __init__(self, dut: Any) -> None:
+        super().__init__(dut)
+        self.port = getattr(dut, f"cold_{self.port._name}", self.port)
+
+
 class InternalRam:
     """The array inside the Verilog."""
 
@@ -59,7 +67,7 @@ class ExternalRam(InternalRam):
         rng = self.rng
         edge = RisingEdge(self.dut.clk)
         answers: deque[tuple[int, int]] = deque()
-        reset = Reset(dut)
+        reset = FullReset(dut)
         clock = 0
         is_ready = False
         stalled = None

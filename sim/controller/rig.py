@@ -6,14 +6,23 @@ from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import FallingEdge, SimTimeoutError, Timer, with_timeout
+from cocotb.triggers import ClockCycles, FallingEdge, SimTimeoutError, Timer, with_timeout
 
 from ..runner.harness import MismatchError, Reset, read
-from .masters import Access, AxiLite, Wishbone
-from .rams import ExternalRam, InternalRam
+from .axi_masters import Axi4, AxiLite
+from .masters import Access, Answers, Master
+from .rams import ExternalRam, FullReset, InternalRam
 from .script import ControllerScript
+from .wishbone_masters import ClassicWishbone, PipelinedWishbone
 
 PERIOD_NS = 10
+
+_MASTERS: dict[str, Callable[[Any], Master]] = {
+    "axi4-lite": AxiLite,
+    "axi4": Axi4,
+    "wishbone": ClassicWishbone,
+    "wishbone-pipelined": PipelinedWishbone,
+}
 
 
 class Rig:
@@ -24,7 +33,7 @@ class Rig:
         self.script = script
         self.rng = random.Random(script.seed)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
-        self.master = AxiLite(dut) if script.bus == "axi4-lite" else Wishbone(dut)
+        self.master = _MASTERS[script.bus](dut)
         self.ram = (InternalRam if script.memory == "block" else ExternalRam)(dut, script)
         self.tile_bytes = 4 * script.words
         self.data = bytearray(script.tiles * self.tile_bytes)
@@ -64,27 +73,45 @@ class Rig:
     async def reset(self) -> None:
         """A single clock of reset must be enough."""
         await FallingEdge(self.dut.clk)
-        port = Reset(self.dut)
+        ports = FullReset(self.dut), Reset(self.dut)
         if self.script.is_reset_async:
-            await port.strike(self.clock, self.dut.ready, self.master.answering)
-        else:
-            port.drive(True)
-        await FallingEdge(self.dut.clk)
-        port.drive(False)
+            await ports[0].strike(self.clock, self.dut.ready, self.master.answering)
+        await self._hold(ports, 1)
         self.data[:] = self.script.preload.ljust(len(self.data), b"\0")
         self.bad = {}
 
-    async def run(self, *accesses: Access) -> list[int | None]:
-        patience = self.sweep_clocks + len(accesses) * (4 * self.task_clocks + 400)
+    async def warm_reset(self, clocks: int) -> None:
+        await self._hold([Reset(self.dut)], clocks)
+
+    async def _hold(self, resets: Sequence[Reset], clocks: int) -> None:
+        for reset in resets:
+            reset.drive(True)
+        await ClockCycles(self.dut.clk, clocks)
+        await FallingEdge(self.dut.clk)
+        for reset in resets:
+            reset.drive(False)
+        self.master.recover()
+
+    async def patiently(self, work: Any, accesses: int) -> Any:
+        patience = self.sweep_clocks + accesses * (4 * self.task_clocks + 400)
         try:
-            answers: list[int | None] = await with_timeout(self.master.run(accesses), patience * PERIOD_NS, "ns")
+            return await with_timeout(work, patience * PERIOD_NS, "ns")
         except SimTimeoutError:
             raise MismatchError(f"clock {self.clock}: the bus is stuck") from None
+
+    async def run(self, *accesses: Access) -> Answers:
+        answers: Answers = await self.patiently(self.master.run(accesses), len(accesses))
         return answers
 
-    async def access(self, accesses: Sequence[Access]) -> None:
-        """Reads keep their order and so do writes, so no word may be both read and written."""
-        for (address, data, strobes), answer in zip(accesses, await self.run(*accesses)):
+    async def access(
+        self, accesses: Sequence[Access], drive: Callable[[Sequence[Access]], Awaitable[Answers]] | None = None
+    ) -> None:
+        """Reads keep their order and so do writes, so no word may be both read and written.
+
+        `drive` takes the place of the master's `run`.
+        """
+        answers = await self.patiently((drive or self.master.run)(accesses), len(accesses))
+        for (address, data, strobes), answer in zip(accesses, answers):
             tile = address // self.tile_bytes
             if data is not None and strobes == 0b1111 and self.script.words == 1:
                 self.bad.pop(tile, None)
@@ -123,6 +150,10 @@ class Rig:
     async def expect(self, **fields: int) -> None:
         for name, wanted in fields.items():
             self.require(await self.get(name), wanted, name)
+
+    async def expect_values_after_reset(self) -> None:
+        values = {name: field[-1] for name, field in self.script.fields.items() if name != "RAW_CELLS"}
+        await self.expect(**values | {"STATUS_READY": 1})
 
     async def put(self, **fields: int) -> None:
         """Write the registers that hold these fields, with their other fields zero."""

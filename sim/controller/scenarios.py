@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...hdl.controller import ProtectedMemory
-from ...hdl.controller.registers import REGISTERS, WORD_BITS
+from ...hdl.controller.buses.wishbone import long_burst_words
+from ...hdl.controller.registers import REGISTERS, WORD_BYTES
 from ...models.code.frames import Status, as_numbers
 from ..cases import Cases
 from .script import ControllerScript
@@ -16,14 +17,14 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
     code = core.code
     layout = core.layout
     rng = np.random.default_rng(seed)
-    units = np.eye(1 + layout.words * WORD_BITS, code.data_bits, -1, np.uint8)
+    units = np.eye(1 + 8 * layout.tile_bytes, code.data_bits, -1, np.uint8)
     codewords = code.encode(units)
     blank, *others = as_numbers(codewords)
     cases = Cases(code, rng)
     noise = rng.integers(0, 2, (_ERRORS, *code.array), np.uint8)
     is_refused = code.decode(codewords[0] ^ noise).status == Status.UNCORRECTABLE
     errors = code.errors
-    is_paced_by_memory = core.options["bus"] == "axi4-lite" or core.options["bursts"]
+    is_paced_by_memory = core.port.overlaps_reads
     is_aligned = any(term.kind == "block" for term in errors.parts)
     return ControllerScript(
         bus=str(core.options["bus"]),
@@ -33,12 +34,15 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
         tiles=layout.tiles,
         rows=layout.rows,
         row_bits=layout.row_bits,
-        words=layout.words,
+        words=layout.tile_bytes // WORD_BYTES,
+        bus_bytes=layout.word_bytes,
         register_base=layout.register_base,
         hit_latency=core.hit_latency,
         miss_latency=core.miss_latency,
         clocks_per_read=core.clocks_per_read if is_paced_by_memory else 0,
         clocks_per_write=core.clocks_per_write if is_paced_by_memory else 0,
+        long_burst_words=long_burst_words(layout.shape) if core.settings.bursts else 0,
+        keeps_on_reset=core.has_warm_reset,
         preload=core.preload,
         fields={
             register.full_name(field): (
@@ -57,6 +61,5 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
         uncorrectable=[error for error, refused in zip(as_numbers(noise), is_refused) if refused],
         can_be_cut=code.errors.takes_subsets,
         can_straddle=errors.takes_subsets and errors.axes == 2 and not errors.wrap and not is_aligned,
-        # The cells are then inside the vendor's blocks.
-        sees_inside=not core.ecp5_outreg,
+        sees_inside=core.shows_cells,
     )

@@ -12,13 +12,18 @@ class ControllerScript:
     tiles: int
     rows: int
     row_bits: int
+    # The 32-bit words of a tile, and the bytes of a bus word.
     words: int
+    bus_bytes: int
     register_base: int
     hit_latency: int
     miss_latency: int
     # Zero where the bus, not the memory, sets the pace.
     clocks_per_read: float
     clocks_per_write: float
+    # Zero without Wishbone's bursts. After a burst of this many words, the port reads far ahead.
+    long_burst_words: int
+    keeps_on_reset: bool
     preload: bytes
     # For each field of the register map: its address, its lowest bit, its width and its value after reset.
     fields: dict[str, tuple[int, int, int, int]]

@@ -4,6 +4,7 @@ import cocotb
 from cocotb.triggers import Timer
 
 from ..runner.harness import progress
+from .axi_checks import random_bursts
 from .masters import Access
 from .rig import Rig
 
@@ -20,7 +21,7 @@ class Traffic:
         tiles = self.script.tiles
         self.tiles = sorted({0, tiles - 1, *self.rng.sample(range(tiles), min(tiles, _BUSY_TILES))})
         self.struck: set[int] = set()
-        self.strikes = self.ruined = 0
+        self.strikes = self.ruined = self.beats = 0
         self.is_running = True
 
     def _is_clean(self, tile: int) -> bool:
@@ -88,6 +89,8 @@ class Traffic:
             batch = self._batch(self.script.accesses - done)
             await rig.access(batch)
             done += len(batch)
+            if self.script.bus == "axi4" and rng.random() < 0.3:
+                self.beats += await random_bursts(rig, rng.choices(self.tiles, k=3))
             if done % _PROGRESS_ACCESSES < len(batch):
                 progress(f"{done:,} accesses")
             chance = rng.random()
@@ -114,7 +117,8 @@ class Traffic:
             rig.require_stored(tile)
         corrected = await rig.get("CORRECTED_COUNT")
         at_least = "at least " if corrected == 0xFFFF else ""
+        bursts = f"; {self.beats:,} further beats in random bursts" if self.beats else ""
         return (
             f"{done:,} random accesses with {self.strikes:,} clusters struck, {at_least}{corrected:,} corrections "
-            f"and {self.ruined:,} tiles made uncorrectable"
+            f"and {self.ruined:,} tiles made uncorrectable{bursts}"
         )

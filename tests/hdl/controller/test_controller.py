@@ -128,7 +128,7 @@ def test_the_c_header_compiles_and_agrees_with_the_datasheet(tmp_path, tile_code
         if name != register:
             mask = (2 << int(high)) - (1 << int(low[1:] or high))
             claims.append(f"RAM_{name}{'_MASK' * bool(low)} == {mask}u")
-    assert len(rows) == 18
+    assert len(rows) == 20
     source = '#include "ram_registers.h"\n' * 2 + "".join(f'_Static_assert({claim}, "");\n' for claim in claims)
     (tmp_path / "use.c").write_text(source)
     subprocess.run(["gcc", "-std=c11", "-Wall", "-Werror", "-pedantic", "-c", "use.c"], cwd=tmp_path, check=True)
@@ -149,7 +149,7 @@ def test_the_manual_shows_the_generated_tables(tile_code):
         ("40", ["--tiles", "20000", "--ecp5-outreg"], "drop --ecp5-outreg"),
         ("40", ["--tiles", "4", "--ecp5-outreg", "--memory", "external"], "leaves no RAM"),
         ("40", ["--tiles", "4", "--ecp5-outreg", "--language", "vhdl"], "not with --language vhdl"),
-        ("40", ["--tiles", "4", "--bus", "apb"], "axi4-lite or wishbone"),
+        ("40", ["--tiles", "4", "--bus", "apb"], "one of axi4-lite, axi4, wishbone, wishbone-pipelined"),
         ("40", ["--tiles", "4", "--memory", "dram"], "block or external"),
         ("40", ["--tiles", "4", "--name", "a;b"], "no Verilog identifier"),
     ],

@@ -165,7 +165,7 @@ def from_power_up(m, inputs, failure):
 
 @pytest.fixture
 def simple_queues(monkeypatch):
-    for module in ("engine", "loader"):
+    for module in ("committer", "loader"):
         monkeypatch.setattr(f"clusterecc.hdl.controller.{module}.queue", shifting_queue)
 
 

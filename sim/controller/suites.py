@@ -1,0 +1,25 @@
+"""Which directed checks a controller gets, beyond those of its features."""
+
+from . import axi_checks, features, hazards, resets, wishbone_checks
+from .features import Check
+from .rig import Rig
+
+_OF_BUS: dict[str, tuple[Check, ...]] = {
+    "axi4-lite": axi_checks.LITE,
+    "axi4": axi_checks.FULL,
+    "wishbone": wishbone_checks.ANY,
+    "wishbone-pipelined": wishbone_checks.ANY,
+}
+
+
+async def check_timing_and_features(rig: Rig, own: tuple[Check, ...]) -> str:
+    """Returns what was measured."""
+    script = rig.script
+    figures = [await features.timing(rig)]
+    if script.bus == "axi4":
+        figures.append(await axi_checks.longest_burst(rig))
+    if script.long_burst_words:
+        figures.append(await wishbone_checks.short_bursts(rig))
+    of_bus = wishbone_checks.BURSTS if script.long_burst_words else _OF_BUS[script.bus]
+    await features.check_each(rig, own + hazards.ALL + of_bus + (resets.warm_resets,) * script.keeps_on_reset)
+    return "; ".join(figures)

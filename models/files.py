@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files that are either whole or absent."""
 
 import codecs
+import io
 import os
 import secrets
 import shutil
@@ -21,6 +22,8 @@ PathLike = str | os.PathLike[str]
 # As a file's name: standard input, or standard output.
 PIPE = "-"
 
+_BLOCK_CHARACTERS = 1 << 18
+_EXCERPT_CHARACTERS = 40
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,18 +53,43 @@ def rereadable(path: PathLike) -> Iterator[PathLike]:
         yield copy.name
 
 
+def text_encoding(start: bytes) -> str:
+    """The Unicode encoding that a file's first four bytes show."""
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
+    return marked or ("utf-16-be" if start[:1] == b"\0" else "utf-16-le" if start[1:2] == b"\0" else "utf-8-sig")
+
+
+def _tidied(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
 def read_text(path: PathLike, limit: int = limits.TEXT_FILE_BYTES) -> str:
     """The file's text with plain newlines, whatever its Unicode encoding and line ends."""
     with open_input(path) as file:
         raw = file.read(limit + 1)
     if len(raw) > limit:
         raise InputError(f"{path} is larger than the limit of {limit:,} bytes", "Is it the right file?")
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
-    if encoding is None:
-        encoding = "utf-16-be" if raw[:1] == b"\0" else "utf-16-le" if raw[1:2] == b"\0" else "utf-8-sig"
     # All that carries meaning in our files is ASCII, so a title in a legacy code page may turn to mush.
-    text = raw.decode(encoding, errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+    return _tidied(raw.decode(text_encoding(raw), errors="replace"))
+
+
+def text_blocks(path: PathLike) -> Iterator[str]:
+    """The text of `read_text` in blocks of whole lines, for a file of any size. Its path must be `rereadable`."""
+    with open_input(path) as file:
+        encoding = text_encoding(file.read(4))
+        file.seek(0)
+        with io.TextIOWrapper(file, encoding, errors="replace") as text:
+            while block := text.read(_BLOCK_CHARACTERS):
+                yield _tidied(block + text.readline()).removesuffix("\n")
+
+
+def numbered_lines(path: PathLike) -> Iterator[tuple[int, str]]:
+    return enumerate((line for block in text_blocks(path) for line in block.split("\n")), 1)
+
+
+def excerpt(text: str) -> str:
+    """As much of a file's text as a message may quote."""
+    return text if len(text) <= _EXCERPT_CHARACTERS else f"{text[:_EXCERPT_CHARACTERS]}..."
 
 
 def read_npy(path: PathLike) -> np.ndarray:

@@ -15,7 +15,7 @@ from ...models.maps.reading import ErrorMaps
 from ...models.text import parse_array, parse_integer, parse_number
 from ...models.types import Cell
 from ..arguments.channel import add_channel_arguments, channel_from, parse_sweep, weighted_spec
-from ..arguments.maps import READING_FLAGS, add_map_arguments, map_options
+from ..arguments.maps import READING_FLAGS, WORD_FLAGS, add_map_arguments, map_options
 from ..output.curves import plot_curves
 from ..output.evaluation_report import describe_channel, point_record, print_point, print_sweep
 from ..output.fault_report import COLUMNS, fault_records, print_faults
@@ -107,12 +107,16 @@ def _tabulate_faults(args: argparse.Namespace, code: BlockCode) -> None:
 
 
 def _study(args: argparse.Namespace, array: Cell | None) -> tuple[list[ErrorMaps], dict[str, Any]]:
-    reach = parse_integer(args.reach, "--reach", 1, 16)
     if not 0 < (cover := parse_number(args.cover, "--cover")) <= 1:
         raise InputError(f"--cover must be a share above 0 and at most 1, like 0.99 or 99%, not {args.cover}")
     options = map_options(args, array)
     files = {path: read_maps(path, options) for path in args.maps}
-    record = study_record(files, reach, cover)
+    has_words = options.word_bits or any(measured.word_bits for measured in files.values())
+    for flag in () if has_words else WORD_FLAGS:
+        if getattr(args, flag) is not None:
+            cause = f"--{flag.replace('_', '-')} is about words, and the size of a word is not known"
+            raise InputError(cause, "Give it, like --word-bits 8")
+    record = study_record(files, options.reach, cover)
     if args.csv:
         print(*describe_files(record), sep="\n", file=sys.stderr)
     return list(files.values()), record

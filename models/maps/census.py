@@ -16,17 +16,21 @@ _MAX_OFFSETS = 20_000
 
 @dataclass(frozen=True)
 class Census:
-    """How often each pattern occurs, and for each cluster its low and high corner and its number of cells."""
+    """How often each pattern occurs, and for each cluster its low and high corner and its number of cells.
+
+    `labels` has a number for each cell, which those of one cluster share.
+    """
 
     patterns: Counter[Shape]
     lows: Indices
     highs: Indices
     weights: Indices
+    labels: Indices
 
 
 def cluster_census(cells: Indices, reach: int | None) -> Census:
     """For the cells of `ErrorMaps`. Those within `reach` along every axis are one cluster; with None, a frame is."""
-    labels = cells[:, 0] if reach is None else _components(cells, reach)
+    labels = cells[:, 0] if reach is None else cluster_labels(cells, reach)
     order = np.argsort(labels, kind="stable")
     cells = cells[order, 1:]
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
@@ -37,11 +41,11 @@ def cluster_census(cells: Indices, reach: int | None) -> Census:
         moved = clusters - clusters.min(axis=1, keepdims=True)
         for octets, count in Counter(map(np.ndarray.tobytes, moved)).items():
             patterns[normalise(map(tuple, np.frombuffer(octets, cells.dtype).reshape(size, -1).tolist()))] += count
-    return Census(patterns, np.minimum.reduceat(cells, starts), np.maximum.reduceat(cells, starts), sizes)
+    return Census(patterns, np.minimum.reduceat(cells, starts), np.maximum.reduceat(cells, starts), sizes, labels)
 
 
-def _components(cells: Indices, reach: int) -> Indices:
-    """For each row, the first row of its cluster."""
+def cluster_labels(cells: Indices, reach: int) -> Indices:
+    """For each row of `cells`, the first row of its cluster."""
     axes = cells.shape[1] - 1
     limits.require("neighbours of a cell", (2 * reach + 1) ** axes, _MAX_OFFSETS, "Lower --reach")
     sides = [int(side) + reach + 1 for side in cells.max(axis=0, initial=0)]

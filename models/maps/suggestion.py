@@ -32,14 +32,25 @@ _INTERLEAVED_SIDES = {1: 8, 2: 3}
 
 @dataclass(frozen=True)
 class Suggestion:
-    """`cover` is about single clusters. `frames_corrected` is a share of the frames that have errors."""
+    """`cover` is about single clusters. `frames_corrected` is a share of the frames that have errors.
+
+    `errors` is the error model on one tile.
+    """
 
     cover: Cover
     array: Cell
-    tile: Cell
+    errors: ErrorModel
     interleave: Cell
     frames_corrected: float
     tiles_corrected: float
+
+    @property
+    def tile(self) -> Cell:
+        return self.errors.array
+
+    def clusters_corrected(self, cells: Indices, census: Census) -> float:
+        """The share of the clusters that the code corrects when it meets each alone, in its measured place."""
+        return _corrected(np.column_stack([census.labels, cells[:, 1:]]), self.errors, self.interleave)[0]
 
     @property
     def block(self) -> Cell:
@@ -65,10 +76,15 @@ class Suggestion:
         return " ".join(["clusterecc design", *(f"--{flag} {value}" for flag, value in flags.items() if value)])
 
 
-def suggest(cells: Indices, known: tuple[int | None, ...], census: Census, share: float) -> Suggestion | None:
+def likely_sides(cells: Indices, known: tuple[int | None, ...]) -> Cell:
     """For the `cells` and `sides` of `ErrorMaps`. A side that is not known is taken to be a power of two."""
     spans = (cells[:, 1:].max(axis=0) + 1).tolist()
-    sides = tuple(side or 1 << (span - 1).bit_length() for side, span in zip(known, spans))
+    return tuple(side or 1 << (span - 1).bit_length() for side, span in zip(known, spans))
+
+
+def suggest(cells: Indices, known: tuple[int | None, ...], census: Census, share: float) -> Suggestion | None:
+    """For the `cells` and `sides` of `ErrorMaps`."""
+    sides = likely_sides(cells, known)
     cover = cheapest_cover(census, share, sides)
     interleave = (1,) * len(sides)
     if cover is None or cover.cost > _MAX_COST:
@@ -112,8 +128,8 @@ def _best_tiling(
     array = _grown(sides, known, clusters, interleave)
     best = None
     for tile in _tiles(tuple(map(ceil_div, array, interleave)), clusters):
-        corrected = _corrected(cells, clusters.on(tile), interleave)
-        option = Suggestion(cover, array, tile, interleave, *corrected)
+        errors = clusters.on(tile)
+        option = Suggestion(cover, array, errors, interleave, *_corrected(cells, errors, interleave))
         best = option if best is None or _merit(option, share) > _merit(best, share) else best
         if option.frames_corrected >= share:
             break

@@ -1,4 +1,4 @@
-"""Telling what a text holds: a drawing, a list of cells, a log of words, or a dump."""
+"""Telling what a text holds: a drawing, a list of cells, a log of words, a program's report, or a dump."""
 
 import re
 from itertools import islice
@@ -7,45 +7,81 @@ import numpy as np
 
 from .. import limits
 from ..exceptions import InputError
-from ..files import PathLike, read_text
+from ..files import PathLike, excerpt, text_blocks
 from .columns import NAME_THEM, WORD_ROLES, Columns
-from .grids import from_grid
+from .dram_reports import EDAC_REPORT, FIRMWARE_REPORT, read_kernel_log, read_rowhammer_summary
+from .dumps import read_dump
+from .grids import MAX_ARRAY_CELLS, from_grid
 from .lists import read_list
-from .reading import ErrorMaps, MapOptions
+from .reading import SPLIT, ErrorMaps, MapOptions
 from .table import Row, Table, mark
-from .words import MAX_TEXT_BYTES, read_dump
+from .testers import TESTERS, read_tester_log
+from .text_dumps import looks_like_dump
 
 _MAX_TITLES = 1000
 
 
 def read_text_map(path: PathLike, options: MapOptions) -> ErrorMaps:
-    table = Table(read_text(path, MAX_TEXT_BYTES))
+    if options.dump:
+        return read_dump(path, False, options)
+    if options.columns is None and (maps := _read_report(path, options)):
+        return maps
+    table = Table(path)
     head = list(islice(table, _MAX_TITLES))
     start = _first_data(head)
-    known = [index for index, row in enumerate(head[:start]) if _is_understood(Columns.of_header(row), options)]
+    headers = [Columns.of_header(row, options.word_bits is not None) for row in head[:start]]
+    known = [index for index, columns in enumerate(headers) if _is_understood(columns, options)]
     if options.columns is not None:
         columns = Columns.parse(options.columns)
-        table.keep_data(_after_header(head, start, known, columns))
+        first = _after_header(head, start, known, columns)
+        table.keep_data(head[first].line if first < len(head) else head[-1].line + 1)
         return read_list(table, columns, options)
     if known:
-        header = head[known[-1]]
-        columns = Columns.of_header(header)
-        columns.require_once(f"the header in {header}")
-        table.keep_data(known[-1] + 1)
-        if len(table) and len(table.row(0).fields) > len(header.fields):
-            cause = f"the header in {header} names {len(header.fields)} of {len(table.row(0).fields)} columns"
-            raise InputError(cause, NAME_THEM)
-        return read_list(table, columns, options)
-    if options.written is not None:
-        return read_dump(path, options)
+        headers[known[-1]].require_once()
+        table.keep_data(head[known[-1]].line + 1)
+        return read_list(table, headers[known[-1]], options)
+    if options.written is not None or (head and looks_like_dump(head[0].text)):
+        return read_dump(path, False, options)
+    if maps := _read_report_of_no_cells(path, options):
+        return maps
     if start == len(head):
         raise InputError("it holds neither coordinates nor a drawing, under any header that is understood", NAME_THEM)
-    table.keep_data(start)
+    table.keep_data(head[start].line)
     if not options.word_bits and (grid := _drawing(table, options)) is not None:
         return from_grid(grid, options.array, "a drawing", may_be_stack=True)
     if start and not head[start - 1].is_comment and _may_be_header(head[start - 1], head[start]):
         raise InputError(f"the header in {head[start - 1]} is not understood", NAME_THEM)
     return read_list(table, _usual_columns(head[start], options), options)
+
+
+def _read_report(path: PathLike, options: MapOptions) -> ErrorMaps | None:
+    """A program's own report, which its errors show. They may come after any number of other lines."""
+    for number, block in enumerate(text_blocks(path)):
+        if number == 0 and re.match(r"\s*\{\s*[\"}]", block):
+            return read_rowhammer_summary(path, options)
+        if re.search(EDAC_REPORT, block) or re.search(FIRMWARE_REPORT, block):
+            return read_kernel_log(path, options)
+        for tester in TESTERS:
+            if re.search(tester.report, block):
+                return read_tester_log(path, tester, options)
+    return None
+
+
+def _read_report_of_no_cells(path: PathLike, options: MapOptions) -> ErrorMaps | None:
+    """A table's title may name a tester too, so these signs count only where there is no table of numbers."""
+    start = next(text_blocks(path), "")
+    if re.search(r"^[\d \t,;.#]*\d[\d \t,;.#]*\n?\Z", start[-200:], re.MULTILINE):
+        return None
+    for tester in TESTERS:
+        if re.search(tester.banner, start) or re.search(tester.vague, start):
+            return read_tester_log(path, tester, options)
+    if "Bit-flips for row" in start:
+        cause = "it is what rowhammer-tester prints, which counts the flips in each row and names no cells"
+        raise InputError(cause, "Run it with --log-dir, and give the error summary that it writes there")
+    if re.search(r"\bEDAC\b|\[Hardware Error\]", start):
+        cause = "it is a kernel's log, in which no EDAC line reports a memory error, so it names no cells"
+        raise InputError(cause, "Give a log with lines like 'EDAC MC0: 1 CE ...'")
+    return None
 
 
 def _first_data(head: list[Row]) -> int:
@@ -93,34 +129,35 @@ def _usual_columns(first: Row, options: MapOptions) -> Columns:
 
 
 def _drawing(table: Table, options: MapOptions) -> np.ndarray | None:
-    if not _looks_drawn(table, options):
+    first = next(iter(table))
+    last = table.last_row()
+    if not _looks_drawn(table, first, last, options):
         return None
-    rows = list(table)
-    numbering = [str(number) for number in range(len(rows[-1].fields))]
-    if len(numbering) > 2 and rows[0].fields == numbering:
-        rows = rows[1:]
-    elif rows[0].fields == ["", *numbering[:-1]]:
-        # pandas numbers the columns and the rows.
-        rows = [row._replace(fields=row.fields[1:]) for row in rows[1:]]
-    grid: list[list[bool | None]] = []
-    for row in rows:
-        fields = row.fields if len(row.fields) > 1 or row.fields[0].isalpha() else row.fields[0]
-        grid.append(list(map(mark, fields)))
-        if None in grid[-1]:
-            stray = fields[grid[-1].index(None)]
+    numbering = [str(number) for number in range(len(last.fields))]
+    # pandas numbers the columns and the rows.
+    numbers_rows = first.fields == ["", *numbering[:-1]]
+    numbers_columns = numbers_rows or (len(numbering) > 2 and first.fields == numbering)
+    grid: list[np.ndarray] = []
+    for row in islice(table, numbers_columns, None):
+        own = row.fields[numbers_rows:]
+        fields = own if len(own) != 1 or own[0].isalpha() else own[0]
+        marks = list(map(mark, fields))
+        if None in marks:
+            stray = excerpt(fields[marks.index(None)])
             raise InputError(f"{row} holds {stray!r}", "Draw wrong cells as 1 or #, and all others as 0 or .")
+        grid.append(np.array(marks, bool))
         if len(fields) != len(grid[0]):
             raise InputError(f"{row} has {len(fields)} cells where the first has {len(grid[0])}", "Fill it with 0")
+        limits.require("cells", len(grid) * len(fields), MAX_ARRAY_CELLS, SPLIT)
     return np.array(grid, bool)
 
 
-def _looks_drawn(table: Table, options: MapOptions) -> bool:
+def _looks_drawn(table: Table, first: Row, last: Row, options: MapOptions) -> bool:
     axes = len(options.array) if options.array else None
-    last = table.row(len(table) - 1)
     marks = "".join(last.fields)
     if last.is_marks and ("#" in marks or not re.search(r"\d", marks) or marks.startswith(".")):
         return True
-    if len(table) > 1 and table.row(0).fields == ["", *map(str, range(len(last.fields) - 1))]:
+    if first != last and first.fields == ["", *map(str, range(len(last.fields) - 1))]:
         return True
     if len(last.fields) == 1:
         # One number in each line is a list for one axis; a drawing has leading zeros or more axes.

@@ -8,7 +8,7 @@ from PIL import Image
 
 from clusterecc.models import InputError
 from clusterecc.models.errors.shapes import normalise
-from clusterecc.models.maps import error_maps, grids, words
+from clusterecc.models.maps import error_maps, grids, reading
 from clusterecc.models.maps.census import cluster_census
 from clusterecc.models.maps.cover import single_shape
 from clusterecc.models.maps.reading import MapOptions
@@ -148,7 +148,7 @@ def test_faulty_pictures_are_refused(tmp_path):
 
 def test_files_past_the_limits_are_refused(tmp_path):
     with open(tmp_path / "big.csv", "wb") as file:
-        file.truncate(words.MAX_TEXT_BYTES + 1)
+        file.truncate(reading.MAX_FILE_BYTES + 1)
     np.lib.format.open_memmap(tmp_path / "big.npy", "w+", bool, (2, grids.MAX_ARRAY_CELLS))
     Image.new("1", (8192, 4097)).save(tmp_path / "big.png")
     for path in tmp_path.iterdir():
@@ -201,7 +201,10 @@ def test_columns_tell_frames_apart_and_the_others_are_named(path):
     assert read_maps(path, columns="-,frame,x,y,-").cells.tolist() == [[0, 8, 5], [1, 8, 6], [1, 8, 7]]
 
 
-@pytest.mark.parametrize("columns", ["row,bit", "row,row", "frame,-", "address,read,row", "address,read,read"])
+@pytest.mark.parametrize(
+    "columns",
+    ["row,nibble", "bit,-", "address,read,bit", "row,row", "frame,-", "address,read,row", "address,read,read"],
+)
 def test_bad_columns(path, columns):
     path.write_text("1,2\n")
     with pytest.raises(InputError, match="--columns"):

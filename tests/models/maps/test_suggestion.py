@@ -1,6 +1,7 @@
 """A suggested command must work, and its code must correct the share of frames that was stated."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +9,24 @@ import pytest
 from clusterecc.cli.main import main
 
 pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def output(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def output(command):
+        capsys.readouterr()
+        assert main(command.split()) == 0
+        return capsys.readouterr().out
+
+    return output
+
+
+def corrected_by(command, output):
+    output(command.removeprefix("clusterecc") + " -o code.json")
+    [point] = json.loads(output("evaluate code.json --maps maps.npy --json"))["points"]
+    return point["corrected"] / (point["frames"] - point["clean"])
 
 
 def bytes_and_pins(rng):
@@ -49,23 +68,15 @@ def dust(rng):
         (dust, "--interleave 10x10"),
     ],
 )
-def test_the_command_does_what_was_said(draw, flags, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def test_the_command_does_what_was_said(draw, flags, output):
     frames = draw(np.random.default_rng(0))
     np.save("maps.npy", frames)
-
-    def output(command):
-        capsys.readouterr()
-        assert main(command.split()) == 0
-        return capsys.readouterr().out
-
     array = "x".join(map(str, frames.shape[1:]))
     suggestion = json.loads(output(f"evaluate --maps maps.npy --array {array} --json"))["maps"]["suggestion"]
     assert flags in suggestion["command"] and suggestion["frames_corrected"] > 0.7
     # Trying every family on a hundred meshed tiles would only take longer.
-    output(suggestion["command"].removeprefix("clusterecc") + " --family lattice" * (draw is dust) + " -o code.json")
-    [point] = json.loads(output("evaluate code.json --maps maps.npy --json"))["points"]
-    assert point["corrected"] / (point["frames"] - point["clean"]) == pytest.approx(suggestion["frames_corrected"])
+    command = suggestion["command"] + " --family lattice" * (draw is dust)
+    assert corrected_by(command, output) == pytest.approx(suggestion["frames_corrected"])
 
 
 @pytest.mark.parametrize(
@@ -84,3 +95,36 @@ def test_small_files(text, flags, errors, tmp_path, capsys):
     assert "read as" in printed and f"--errors {errors} covers 100.0%" in printed
     [command] = [line for line in printed.splitlines() if line.startswith("clusterecc")]
     assert main(command.split()[1:]) == 0
+
+
+@pytest.mark.parametrize(("shape", "rate", "blot"), [((1, 64, 64), 0.012, 0), ((8, 96, 1200), 0.004, 12)])
+def test_dense_noise_gets_a_code_for_noise(shape, rate, blot, output):
+    frames = np.random.default_rng(0).random(shape) < rate
+    frames[:, 40 : 40 + blot, 50 : 50 + blot] = True
+    np.save("maps.npy", frames)
+    study = f"evaluate --maps maps.npy --array {shape[1]}x{shape[2]}"
+    suggestion = json.loads(output(f"{study} --json"))["maps"]["suggestion"]
+    assert suggestion["noise"] == pytest.approx(frames.mean(), rel=0.05) and suggestion["frames_corrected"] == 1
+    assert f"--noise {suggestion['noise']}" in suggestion["command"] and suggestion["command"] in output(study)
+    assert corrected_by(suggestion["command"], output) == 1
+
+
+def test_noise_that_no_code_here_holds_is_still_measured(output):
+    np.save("maps.npy", np.random.default_rng(0).random((400, 16)) < 0.02)
+    assert "raw bit error rate of 2.1e-02" in " ".join(output("evaluate --maps maps.npy").split())
+
+
+def test_a_whole_run_in_one_frame_is_explained(output):
+    # Of 200 strikes, two are wider than the others and two share a codeword with another.
+    flips = {100 * k: 0b11 for k in range(196)} | {30_000: 0b111, 31_000: 0b111, 4: 0b11, 104: 0b11}
+    Path("run.csv").write_text("addr,got,wrote\n" + "".join(f"{at},{flip},0\n" for at, flip in flips.items()))
+    printed = output("evaluate --maps run.csv --word-bits 8")
+    assert "99.0% of the single clusters are corrected" in printed and "scrubbed memory" in printed
+    [command] = [line for line in printed.splitlines() if line.startswith("clusterecc")]
+    output(command.removeprefix("clusterecc") + " -o code.json")
+    # With each strike in a frame of its own, the decoder must agree.
+    rows = "".join(f"{at},{at},{flip},0\n" for at, flip in flips.items())
+    Path("alone.csv").write_text("run,addr,got,wrote\n" + rows)
+    [point] = json.loads(output("evaluate code.json --maps alone.csv --word-bits 8 --json"))["points"]
+    assert (point["frames"], point["corrected"]) == (200, 198)
+    assert "scrubbed" not in output("evaluate --maps alone.csv --word-bits 8")

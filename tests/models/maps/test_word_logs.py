@@ -84,8 +84,8 @@ def test_a_memory_is_cut_into_the_frames_of_a_code(read):
         ("WORD_ADDRESS, STORED_DATA, round\n0x11,0x54,0x55,1\n", {}, "--columns"),
         ("55 56\n", {}, "--written"),
         ("55 56\n", {"written": "55"}, "with its base"),
-        ("00: 55 55\n10: 55 55\n", {"written": "0x55"}, "line 2 starts at 0x10"),
-        ("00: 55 55\n*\n10: 55 55\n", {"written": "0x55"}, "line 3|line 2"),
+        ("00: 55 55\n10: 55 55\n", {"written": "0x55"}, "line 2 starts at 10"),
+        ("00: 55 55\n*\n", {"written": "0x55"}, "ends with the . of line 2"),
     ],
 )
 def test_what_is_not_clear_is_refused(read, text, options, cause):

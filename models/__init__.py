@@ -34,11 +34,11 @@ __all__ = [
 ]
 
 
-def encode(code: BlockCode, data: ArrayLike) -> Bits:
-    """The same as `code.encode(data)`."""
-    return code.encode(data)
+def encode(code: BlockCode, data: ArrayLike, address: ArrayLike = 0) -> Bits:
+    """The same as `code.encode(data, address)`."""
+    return code.encode(data, address)
 
 
-def decode(code: BlockCode, frames: ArrayLike) -> Decoded:
-    """The same as `code.decode(frames)`."""
-    return code.decode(frames)
+def decode(code: BlockCode, frames: ArrayLike, address: ArrayLike = 0) -> Decoded:
+    """The same as `code.decode(frames, address)`."""
+    return code.decode(frames, address)

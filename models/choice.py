@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from . import limits
 from .algebra.gf2 import word_count
+from .code.address_search import with_address
 from .code.block_code import BlockCode
 from .code.code import Code
 from .code.construction import Construction, Request
@@ -17,7 +18,7 @@ from .errors.shapes import INTERLEAVE
 from .exceptions import InputError, UnsupportedError
 from .families import FAMILIES, family_class
 from .families.product.code import ProductCode
-from .text import format_sides
+from .text import counted, format_sides
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +31,33 @@ def choose_code(family: str, request: Request) -> BlockCode:
         return _exact_code(None, request) if request.errors.is_countable else _for_a_large_shape(request)
     named = family_class(family)
     return _exact_code(named, request) if named.is_exact else named.design(request)
+
+
+def choose_addressed_code(family: str, request: Request, address_bits: int, invert: bool) -> Code:
+    """The wish's own code if its unused syndromes can hold the address, or else that with the fewest guard bits."""
+    named = None if family == "auto" else family_class(family)
+    if named is not None and not named.is_exact:
+        raise InputError(
+            f"a {family} code has no --address-bits, since it would correct the check cells that a wrong address flips",
+            "Drop it, or choose another family",
+        )
+    if not request.errors.is_countable:
+        raise InputError("only a product code takes so large a shape, and it has no --address-bits", INTERLEAVE)
+    code = _exact_code(named, request)
+    own_bits = code.check_bits
+    guard_bits = request.guard_bits
+    while not (addressed := with_address(code, address_bits, invert, request.seed, request.effort)):
+        shortage = f"{own_bits} check bits leave too few unused syndromes for {counted(address_bits, 'address bit')}"
+        shortage += " and --invert" if invert else ""
+        if request.check_bits:
+            raise InputError(shortage, "Drop --check-bits to see how many it takes")
+        guard_bits += 1
+        if code.data_bits == 1 or guard_bits > limits.GUARD_BITS:
+            raise InputError(f"{shortage}, and there is no room for more", "Choose a larger array")
+        code = _exact_code(named, replace(request, guard_bits=guard_bits))
+    if "parity_check" in request.options and code.check_bits > own_bits:
+        raise InputError(f"your matrix's {shortage}", f"Give --guard-bits {guard_bits}, which adds rows to it")
+    return addressed
 
 
 def _for_a_large_shape(request: Request) -> ProductCode:

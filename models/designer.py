@@ -8,7 +8,7 @@ from typing import Any, Literal, overload
 
 from . import limits
 from .algebra.integers import ceil_div
-from .choice import choose_code
+from .choice import choose_addressed_code, choose_code
 from .code.block_code import BlockCode
 from .code.code import Code
 from .code.construction import Request
@@ -54,6 +54,7 @@ def design(
     optimize: str = "rate",
     data_bits: int | None = None,
     invert: bool = False,
+    address_bits: int = 0,
     tile: Any = None,
     interleave: Any = None,
     **parameters: Any,
@@ -75,6 +76,12 @@ def design(
     guard_bits = parse_integer(guard_bits, "--guard-bits", 0, limits.GUARD_BITS)
     seed = parse_integer(seed, "--seed", low=0)
     effort = parse_integer(effort, "--effort", 1, limits.EFFORT)
+    address_bits = parse_integer(address_bits, "--address-bits", 0, limits.ADDRESS_BITS)
+    if address_bits and not (tile is None and interleave is None):
+        raise InputError(
+            "an address names one codeword, so a page of tiles has no --address-bits",
+            "Design the tile alone: `ram` and `controller` give each its address",
+        )
     if optimize not in ("rate", "bits"):
         raise InputError(f"--optimize must be rate or bits, not {optimize!r}")
     family = family.strip().lower()
@@ -102,6 +109,8 @@ def design(
     tile_code = cache(partial(codeword, closed=with_pieces))
 
     def design_for(sides: Any) -> BlockCode:
+        if address_bits:
+            return choose_addressed_code(family, request(sides), address_bits, invert)
         if tile is None and interleave is None:
             code = codeword(sides)
             return code.inverted() if invert else code

@@ -17,6 +17,9 @@ CLUSTERS = 4
 SYNDROME_BITS = 2048
 MATRIX_BYTES = 1 << 30
 GUARD_BITS = 64
+ADDRESS_BITS = 64
+# All sums of the address columns are decoded, to learn what any wrong address gives.
+ADDRESS_RANK = 16
 # The compiled searches hold a remainder, and room to shift it, in one signed word.
 WORD_BITS = 62
 EFFORT = 1000

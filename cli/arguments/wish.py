@@ -11,8 +11,9 @@ from ...models.files import PathLike
 from ...models.formats.code_file import single
 
 _MODEL_FLAGS = ("array", "errors", "detect", "max_weight", "count", "wrap")
+_WORD_FLAGS = ("data_bits", "invert", "address_bits")
 _PAGE_FLAGS = ("tile", "interleave")
-_SEARCH_FLAGS = ("family", "check_bits", "guard_bits", "seed", "effort", "optimize", "data_bits", "invert")
+_SEARCH_FLAGS = ("family", "check_bits", "guard_bits", "seed", "effort", "optimize")
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -46,6 +47,8 @@ def add_wish_arguments(parser: argparse.ArgumentParser, required: bool = True) -
     group.add_argument("--data-bits", metavar="K", help="with one side given as N: the least array that holds K")
     stuck = "store some check bits inverted, so that an all-zero or all-one frame is uncorrectable"
     group.add_argument("--invert", action="store_const", const=True, help=stuck)
+    address = "the check bits also cover an address of A bits, so that a word from a wrong address is uncorrectable"
+    group.add_argument("--address-bits", metavar="A", help=address)
     group.add_argument("--seed", metavar="S", help="seeds the search (default 0)")
     group.add_argument("--effort", metavar="E", help="search about E times as long (default 1)")
     group.add_argument("--optimize", metavar="GOAL", help="rate (the default), or bits to allow scanning locators")
@@ -65,7 +68,7 @@ def _family_options() -> dict[str, dict[str, list[str]]]:
 
 def given_wish(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as the arguments of `design`."""
-    names = (*_MODEL_FLAGS, *_PAGE_FLAGS, *_SEARCH_FLAGS, *_family_options())
+    names = (*_MODEL_FLAGS, *_PAGE_FLAGS, *_SEARCH_FLAGS, *_WORD_FLAGS, *_family_options())
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 

@@ -45,7 +45,14 @@ def _tables(errors: ErrorModel) -> tuple[CellTable | None, list[CellTable]]:
 
 def _values(cores: CoreSet) -> dict[str, Any]:
     heading = banner(cores.code, f"The codec of {cores.name} in C99. It needs no library, no heap and no start-up.")
-    return {"name": cores.name, "prefix": cores.name.upper(), "banner": heading, "code": cores.code}
+    bits = cores.code.address_bits
+    return {
+        "name": cores.name,
+        "prefix": cores.name.upper(),
+        "banner": heading,
+        "code": cores.code,
+        "address_parameter": f", uint{64 if bits > _WORD_BITS else _WORD_BITS}_t address" if bits else "",
+    }
 
 
 def codec_header(cores: CoreSet) -> str:
@@ -66,6 +73,7 @@ def codec_source(cores: CoreSet) -> str:
         "codec.c",
         words=words,
         columns=[as_words(to_int(column)) for column in code.columns],
+        address_columns=[as_words(code.check_columns(column)) for column in code.address_columns],
         offset=as_words(code.offset),
         cell_order=[*data_cells(code), *code.check_indices.tolist()],
         windows=windows,

@@ -12,13 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import limits
+from ..algebra.gf2 import BitMatrix
 from ..algebra.integers import ceil_div
 from ..errors.bounds import counting_bound, reiger_bound
+from ..errors.lists import NO_CELL
 from ..errors.model import ErrorModel
 from ..exceptions import InputError
 from ..text import format_sides
-from ..types import Bits, Cell, Indices
-from .frames import FrameCodec
+from ..types import Bits, Cell, Indices, Words
+from .address import as_addresses
+from .frames import FrameCodec, flip, unpack
 
 
 class Decoded(NamedTuple):
@@ -48,6 +51,8 @@ class BlockCode(ABC):
     detect: ErrorModel | None = None
     check_indices: Indices
     proof: str
+    # For each address bit, the check cells that it flips, with bit k for check cell k.
+    address_columns: tuple[int, ...] = ()
     is_page = False
     tile_count = 1
     # Which end of a byte holds its first cell: "lsb" or "msb".
@@ -81,6 +86,23 @@ class BlockCode(ABC):
     @property
     def data_bits(self) -> int:
         return self.errors.cells - self.check_bits
+
+    @property
+    def address_bits(self) -> int:
+        return len(self.address_columns)
+
+    @cached_property
+    def address_matrix(self) -> BitMatrix:
+        """From an address to the check bits that it flips. At address 0 a code is as it would be without one."""
+        return BitMatrix(self.address_columns, self.check_bits)
+
+    def require_no_address(self, user: str) -> None:
+        """`user` is what has no address to give, in the plural."""
+        if self.address_bits:
+            raise InputError(
+                f"this code protects an address, and {user} have none",
+                "Design it without --address-bits, or use it with --io word, `ram` or `controller`",
+            )
 
     @property
     @abstractmethod
@@ -174,7 +196,9 @@ class BlockCode(ABC):
 
     @property
     def promise(self) -> str:
-        return f"corrects {self.errors} and detects {self.detect.spec}" if self.detect else f"corrects {self.errors}"
+        flagged = [self.detect.spec] if self.detect else []
+        flagged += [f"up to two wrong bits of a {self.address_bits}-bit address"] if self.address_bits else []
+        return f"corrects {self.errors}" + (f" and detects {' and '.join(flagged)}" if flagged else "")
 
     def info(self) -> dict[str, Any]:
         counting, reiger = self.bounds
@@ -188,6 +212,7 @@ class BlockCode(ABC):
             "reiger_bound": reiger,
             "miscorrection": self.miscorrection,
             "detect": self.detect.spec if self.detect else None,
+            "address_bits": self.address_bits,
             "silent": self.tile.silence.as_json(),
             "fingerprint": self.fingerprint,
             "proof": self.proof,
@@ -212,25 +237,55 @@ class BlockCode(ABC):
     def fingerprint(self) -> str:
         return hashlib.sha256(json.dumps(self.definition, sort_keys=True).encode()).hexdigest()[:16]
 
-    def encode(self, data: ArrayLike) -> Bits:
-        """Frames, shaped (..., *array), for data bits shaped (..., data_bits)."""
-        bits, batch = as_bits(data, (self.data_bits,), "data")
-        return self.codec.encode_bits(bits).reshape(*batch, *self.array)
+    def encode(self, data: ArrayLike, address: ArrayLike = 0) -> Bits:
+        """Frames, shaped (..., *array), for data bits shaped (..., data_bits).
 
-    def decode(self, frames: ArrayLike) -> Decoded:
-        """Correct frames shaped (..., *array). An uncorrectable one passes unchanged."""
+        A code with `address_bits` takes the `address` of each frame, shaped (...), or one for all.
+        """
+        bits, batch = as_bits(data, (self.data_bits,), "data")
+        addresses = as_addresses(address, self.address_bits, batch)
+        frames = self.codec.encode_bits(bits)
+        self._toggle_address_bits(frames, addresses)
+        return frames.reshape(*batch, *self.array)
+
+    def decode(self, frames: ArrayLike, address: ArrayLike = 0) -> Decoded:
+        """Correct frames shaped (..., *array), which were read at `address`. An uncorrectable one passes unchanged."""
         bits, batch = as_bits(frames, self.array, "frames")
+        addresses = as_addresses(address, self.address_bits, batch)
+        self._toggle_address_bits(bits, addresses)
         data, corrected, status = self.codec.decode_bits(bits)
+        self._toggle_address_bits(corrected, addresses)
         shaped = data.reshape(*batch, self.data_bits), corrected.reshape(*batch, *self.array)
         return Decoded(*shaped, status.reshape(batch))
 
-    def encode_bytes(self, payloads: bytes) -> bytes:
-        """Frames of `frame_bytes` for payloads of `payload_bytes`. The last payload is padded with zeros."""
-        return self.codec.encode_bytes(payloads)
+    def encode_bytes(self, payloads: bytes, address: int = 0) -> bytes:
+        """Frames of `frame_bytes` for payloads of `payload_bytes`. The last payload is padded with zeros.
 
-    def decode_bytes(self, frames: bytes) -> tuple[bytes, NDArray[np.uint8]]:
-        """The payloads of whole frames, and a `Status` for each."""
-        return self.codec.decode_bytes(frames)
+        `address` is that of the first frame. The others count up from it, and start again at 0 after the highest.
+        """
+        return self._toggled_bytes(self.codec.encode_bytes(payloads), address)
+
+    def decode_bytes(self, frames: bytes, address: int = 0) -> tuple[bytes, NDArray[np.uint8]]:
+        """The payloads of whole frames, and a `Status` for each. `address` is as for `encode_bytes`."""
+        return self.codec.decode_bytes(self._toggled_bytes(frames, address))
+
+    def _address_checks(self, addresses: Words) -> Bits:
+        return unpack(self.address_matrix.apply(addresses), self.check_bits)
+
+    def _toggle_address_bits(self, frames: Bits, addresses: Words) -> None:
+        """Moves frames from address 0 to their addresses, or back, in place."""
+        if self.address_bits:
+            frames[:, self.check_indices] ^= self._address_checks(addresses)
+
+    def _toggled_bytes(self, octets: bytes, address: int) -> bytes:
+        first = as_addresses(address, self.address_bits, ())
+        if not self.address_bits:
+            return octets
+        frames = self.codec.frames_from_bytes(octets)
+        # The matrix ignores any carry out of the address.
+        checks = self._address_checks(first + np.arange(len(frames), dtype=np.uint64)[:, None])
+        flip(frames, np.where(checks, self.check_indices, NO_CELL))
+        return self.codec.frames_to_bytes(frames)
 
 
 def require_code(code: object) -> BlockCode:

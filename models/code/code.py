@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +15,15 @@ from ..errors.model import ErrorModel
 from ..errors.windows import error_count
 from ..exceptions import InputError
 from ..text import format_sides
-from ..types import Bits, Indices
+from ..types import Bits, Indices, Words
+from .address import all_sums, prove_address, unflagged_share
 from .block_code import BlockCode
 from .check_matrix import CheckMatrix
 from .codec import Codec, decode_by_syndromes
 from .construction import Construction
 from .detection import prove_detection
 from .guard import Guard
-from .inversion import codeword_masks, no_inversion, stuck_inversion
+from .inversion import codeword_masks, no_inversion, no_inversion_at_every_address, stuck_inversion
 from .proof import require_torus
 from .silence import NEVER, Silence, SilenceMeter
 
@@ -41,6 +43,7 @@ class Code(BlockCode):
         guard: Guard | None = None,
         inversion: int = 0,
         detect: ErrorModel | None = None,
+        address_columns: Sequence[int] = (),
     ) -> None:
         """Bit k of `inversion` says that check cell k is stored inverted. `detect` is what must be flagged."""
         self.detect = detect
@@ -69,6 +72,9 @@ class Code(BlockCode):
         if detect:
             self.proof += f"; {prove_detection(self.checks, self.errors, detect)}"
         self.locator = construction.locator
+        self.address_columns = tuple(address_columns)
+        if address_columns:
+            self.proof += f"; {prove_address(address_columns, self.check_bits, self.judge_check_cells)}"
 
     def __repr__(self) -> str:
         return f"<Code {self.family} {format_sides(self.array)} {self.errors}, {self.check_bits} check bits>"
@@ -94,13 +100,15 @@ class Code(BlockCode):
         definition = self.model_definition | {"parameters": self.construction.parameters}
         definition |= {"guard": self.guard.parameters} if self.guard else {}
         definition |= {"detect": self.detect.spec} if self.detect else {}
+        definition |= {"address_columns": list(map(hex, self.address_columns))} if self.address_bits else {}
         return definition | ({"inversion": hex(self.inversion)} if self.inversion else {})
 
     def facts(self) -> dict[str, Any]:
         return self.construction.facts()
 
     def _own_info(self) -> dict[str, Any]:
-        return {"error_count": error_count(self.errors)}
+        address = {"silent_addresses": self.silent_addresses} if self.address_bits else {}
+        return {"error_count": error_count(self.errors)} | address
 
     def colourings(self) -> list[tuple[str, Indices]]:
         if hasattr(self.construction, "colourings"):
@@ -115,6 +123,26 @@ class Code(BlockCode):
     def check_columns(self) -> BitMatrix:
         """The matrix from the check bits to their syndrome."""
         return self._matrix.check_columns
+
+    @cached_property
+    def address_cells(self) -> BitMatrix:
+        """From an address to the cells that it flips in a codeword, with bit k for cell k."""
+        places = BitMatrix(tuple(1 << cell for cell in self.check_indices.tolist()), self.errors.cells)
+        return places @ self.address_matrix
+
+    @cached_property
+    def silent_addresses(self) -> float:
+        """Of all wrong addresses, however many bits are wrong, the share at which a sound word raises no flag."""
+        return unflagged_share(self.address_columns, self.check_bits, self.judge_check_cells)
+
+    @cached_property
+    def _address_syndromes(self) -> Words:
+        """Each syndrome that some address adds."""
+        return all_sums((self.check_columns @ self.address_matrix).columns, self.checks.bits)
+
+    def judge_check_cells(self, patterns: Words) -> NDArray[np.uint8]:
+        """The status of a codeword for each pattern of wrong check cells."""
+        return self.codec.diagnose(self.check_columns.apply(patterns))[1]
 
     @cached_property
     def column_matrix(self) -> BitMatrix:
@@ -142,7 +170,10 @@ class Code(BlockCode):
         return decode_by_syndromes(self.columns, self.codec.diagnose, owners, cells)
 
     def inverted(self) -> Code:
-        mask = stuck_inversion(self._matrix, self.offset, self.codec.diagnose, codeword_masks(self.check_bits))
+        masks = codeword_masks(self.check_bits, has_address=bool(self.address_bits))
+        mask = stuck_inversion(self._matrix, self.offset, self.codec.diagnose, masks, self._address_syndromes)
         if mask is None:
-            raise no_inversion("frame")
-        return Code(self.construction, self.guard, self.inversion ^ mask, self.detect) if mask else self
+            raise no_inversion_at_every_address() if self.address_bits else no_inversion("frame")
+        if not mask:
+            return self
+        return Code(self.construction, self.guard, self.inversion ^ mask, self.detect, self.address_columns)

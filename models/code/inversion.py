@@ -20,6 +20,8 @@ from .frames import Status
 _BATCH = 64
 # A codeword with no more check bits than this has all its masks tried; a larger one, this many bits' worth.
 _EXHAUSTIVE_BITS = 16
+# With an address each mask takes many decodings.
+_EXHAUSTIVE_ADDRESSED_BITS = 9
 
 
 def random_masks(check_bits: int, number: int) -> Iterator[int]:
@@ -29,10 +31,11 @@ def random_masks(check_bits: int, number: int) -> Iterator[int]:
     yield from (rng.getrandbits(check_bits) for _ in range(number))
 
 
-def codeword_masks(check_bits: int) -> Iterator[int]:
-    if check_bits <= _EXHAUSTIVE_BITS:
+def codeword_masks(check_bits: int, has_address: bool) -> Iterator[int]:
+    most_bits = _EXHAUSTIVE_ADDRESSED_BITS if has_address else _EXHAUSTIVE_BITS
+    if check_bits <= most_bits:
         return iter(range(1 << check_bits))
-    return random_masks(check_bits, (1 << _EXHAUSTIVE_BITS) - 1)
+    return random_masks(check_bits, (1 << most_bits) - 1)
 
 
 def stuck_inversion(
@@ -40,14 +43,20 @@ def stuck_inversion(
     offset: int,
     diagnose: Callable[[Words], tuple[CellRows, NDArray[np.uint8]]],
     masks: Iterator[int],
+    address_syndromes: Words | None = None,
 ) -> int | None:
-    """The first of the masks of check cells with which all zeros and all ones are both uncorrectable."""
-    all_ones = to_words([matrix.all_ones], matrix.bits)
+    """The first of the masks of check cells with which all zeros and all ones are uncorrectable, at any address."""
+    low = to_words([0], matrix.bits) if address_syndromes is None else address_syndromes
+    stuck = np.concatenate([low, low ^ to_words([matrix.all_ones], matrix.bits)])
     while batch := list(islice(masks, _BATCH)):
-        stuck_low = to_words((offset ^ matrix.check_columns(mask) for mask in batch), matrix.bits)
-        flags_low = diagnose(stuck_low)[1] == Status.UNCORRECTABLE
-        flags_high = diagnose(stuck_low ^ all_ones)[1] == Status.UNCORRECTABLE
-        if len(working := np.flatnonzero(flags_low & flags_high)):
+        offsets = to_words((offset ^ matrix.check_columns(mask) for mask in batch), matrix.bits)
+        working = np.arange(len(batch))
+        for start in range(0, len(stuck), _BATCH):
+            syndromes = offsets[working, None] ^ stuck[start : start + _BATCH]
+            status = diagnose(syndromes.reshape(-1, stuck.shape[1]))[1].reshape(len(working), -1)
+            if not len(working := working[(status == Status.UNCORRECTABLE).all(axis=1)]):
+                break
+        else:
             return batch[working[0]]
     return None
 
@@ -57,4 +66,11 @@ def no_inversion(unit: str) -> InputError:
         f"this code cannot make both an all-zero and an all-one {unit} uncorrectable: too few of its syndromes are "
         "unused",
         "Add --guard-bits 2, or drop --invert",
+    )
+
+
+def no_inversion_at_every_address() -> InputError:
+    return InputError(
+        "this code cannot make an all-zero and an all-one word uncorrectable at every address",
+        "Give --invert to `design`, which then chooses the address columns to suit it",
     )

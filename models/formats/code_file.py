@@ -17,8 +17,9 @@ from ..page.tiling import Tiling
 from ..text import format_sides, parse_integer, parse_sides
 
 FORMAT = "clusterecc-code"
-# Version 2 has `detect`, two more families and more error models. A file has the lowest version that can hold it.
-VERSIONS = (1, 2)
+# Version 2 has `detect`, two more families and more error models. Version 3 has `address_columns`.
+# A file has the lowest version that can hold it.
+VERSIONS = (1, 2, 3)
 
 _REQUIRED = {"family": str, "array": list, "errors": str, "count": int, "wrap": bool, "parameters": dict}
 _OPTIONAL = {
@@ -30,6 +31,7 @@ _OPTIONAL = {
     "guard",
     "detect",
     "inversion",
+    "address_columns",
     "check_bits",
     "fingerprint",
 }
@@ -38,7 +40,7 @@ _REMEDY = "Restore it from a copy, or design the code again with the same flags"
 
 def dumps(code: BlockCode) -> str:
     is_first = code.errors.is_in_first_format and not code.detect
-    version = max(1 if is_first else 2, family_class(code.family).file_version)
+    version = max(3 if code.address_bits else 1 if is_first else 2, family_class(code.family).file_version)
     document = {"format": FORMAT, "version": version, **code.definition}
     document |= {"check_bits": code.check_bits, "fingerprint": code.fingerprint}
     entries = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
@@ -94,6 +96,12 @@ def _mask(value: Any) -> int:
     return parse_integer(value, "the inversion mask", low=0)
 
 
+def _address_columns(value: Any) -> list[int]:
+    if not isinstance(value, list):
+        raise InputError(f"the entry 'address_columns' cannot be {value!r}")
+    return [parse_integer(column, "an address column", low=0) for column in value]
+
+
 def _from_document(document: dict[str, Any]) -> BlockCode:
     for key, kind in _REQUIRED.items():
         if not isinstance(document[key], kind):
@@ -130,7 +138,7 @@ def _from_document(document: dict[str, Any]) -> BlockCode:
 def _iterative_code(
     family: type[IterativeCode], document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None
 ) -> BlockCode:
-    if unknown := document.keys() & {"detect", "guard", "inversion"}:
+    if unknown := document.keys() & {"detect", "guard", "inversion", "address_columns"}:
         raise InputError(f"a {family.family} code has no entry {min(unknown)!r}")
     code = family(errors, document["parameters"])
     return code.tiled(tiling) if tiling else code
@@ -143,7 +151,8 @@ def _exact_code(
     family.require_model(errors)
     construction = family(errors, document["parameters"])
     guard = Guard.from_parameters(document["guard"], errors.axes) if "guard" in document else None
+    columns = _address_columns(document.get("address_columns", []))
     if tiling:
         masks = {parse_sides(size, "a tile"): _mask(mask) for size, mask in document.get("inversion", {}).items()}
-        return Page(Code(construction, guard, detect=detect), tiling, masks)
-    return Code(construction, guard, _mask(document.get("inversion", 0)), detect)
+        return Page(Code(construction, guard, 0, detect, columns), tiling, masks)
+    return Code(construction, guard, _mask(document.get("inversion", 0)), detect, columns)

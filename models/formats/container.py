@@ -2,6 +2,7 @@
 
 Raw files carry the data as their payloads. In other files the payloads carry, in this order: a header with the
 code's fingerprint and the data's length, the data, the data's CRC-32, and zeros to fill the last frame.
+Under a code that protects an address, a file is a memory's image: each frame's address is its number.
 """
 
 import logging
@@ -64,7 +65,7 @@ def encode_file(code: BlockCode, source: PathLike, target: PathLike, *, raw: boo
     with _opened(source, target) as (reader, writer):
         pieces = _read(reader) if raw else _wrapped(code, reader)
         for payloads in _batches(pieces, code.payload_bytes):
-            written += writer.write(code.encode_bytes(payloads))
+            written += writer.write(code.encode_bytes(payloads, _address(code, written // code.frame_bytes)))
     return written // code.frame_bytes
 
 
@@ -107,6 +108,10 @@ def decode_file(code: BlockCode, source: PathLike, target: PathLike, *, raw: boo
         noun = "frame number" + "s" * (len(outcome.first_uncorrectable) > 1)
         outcome.faults.insert(0, f"uncorrectable, and passed on unchanged: {noun} {listed}{more} (counted from 0)")
     return outcome
+
+
+def _address(code: BlockCode, frame: int) -> int:
+    return frame % (1 << code.address_bits)
 
 
 @contextmanager
@@ -166,7 +171,7 @@ def _wrapped(code: BlockCode, reader: BinaryIO) -> Iterator[bytes]:
 def _payloads(code: BlockCode, batches: Iterable[bytes], outcome: Outcome) -> Iterator[bytes]:
     for batch in batches:
         whole = len(batch) - len(batch) % code.frame_bytes
-        payloads, status = code.decode_bytes(batch[:whole])
+        payloads, status = code.decode_bytes(batch[:whole], _address(code, sum(outcome.counts.values())))
         outcome.add(status)
         yield payloads
         if cut := batch[whole:]:

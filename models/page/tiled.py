@@ -20,6 +20,7 @@ class Tiled(BlockCode):
     is_page = True
 
     def __init__(self, tile: BlockCode, tiling: Tiling) -> None:
+        tile.require_no_address("the tiles of a page")
         self._tile = tile
         self.tiling = tiling
         self.errors = tile.errors.on(tiling.array)

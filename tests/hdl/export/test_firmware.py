@@ -27,6 +27,8 @@ STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"
         ("2x16", "block:2x2+any:2", {}),
         ("3x5", "patterns:11,1/1", {"family": "spectral", "count": 2, "wrap": True}),
         ("60", "box:4", {"family": "cyclic", "max_weight": 2}),
+        ("39", "any:1", {"detect": "any:2", "address_bits": 16}),
+        ("160", "block:40", {"check_bits": 82, "address_bits": 64, "invert": True}),
     ],
 )
 def test_the_c_codec_agrees_with_the_model_bit_for_bit(tmp_path, array, errors, flags):
@@ -41,19 +43,25 @@ def test_the_c_codec_agrees_with_the_model_bit_for_bit(tmp_path, array, errors, 
     def octets(bits):
         return np.packbits(bits.ravel(), bitorder="little").tobytes()
 
+    def argument(address):
+        kind = ctypes.c_uint64 if code.address_bits > 32 else ctypes.c_uint32
+        return [kind(address)] if code.address_bits else []
+
     statuses = set()
     for number, cells in enumerate(random_errors(code.errors, 600, rng)):
         data = rng.integers(0, 2, code.data_bits)
-        frame = code.encode(data)
+        address = int.from_bytes(rng.bytes(8)) % (1 << code.address_bits)
+        frame = code.encode(data, address)
         word = ctypes.create_string_buffer(code.frame_bytes)
-        codec.boot_encode(octets(data), word)
+        codec.boot_encode(octets(data), word, *argument(address))
         assert word.raw == octets(frame)
         frame.ravel()[cells[cells != NO_CELL]] ^= number > 0
         frame.ravel()[rng.choice(frame.size, number % 3, replace=False)] ^= 1
-        wanted = code.decode(frame)
+        address ^= bool(code.address_bits and number % 5 == 4) << (code.address_bits // 2)
+        wanted = code.decode(frame, address)
         word.raw = octets(frame)
         decoded = ctypes.create_string_buffer(len(octets(data)))
-        assert codec.boot_decode(word, decoded) == wanted.status
+        assert codec.boot_decode(word, decoded, *argument(address)) == wanted.status
         assert (word.raw, decoded.raw) == (octets(wanted.frames), octets(wanted.data))
         statuses.add(int(wanted.status))
     assert statuses == {0, 1, 2}

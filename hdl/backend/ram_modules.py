@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from os.path import commonprefix
 from textwrap import wrap
 from typing import NamedTuple
 
@@ -101,7 +100,8 @@ class _Ram:
         self._write, *self._reads = lanes[0].accesses
         self._width = sum(lane.array.width for lane in lanes)
         self._depth = lanes[0].array.depth
-        self._label = commonprefix([lane.array.name for lane in lanes]).rstrip("_")
+        first_name = lanes[0].array.name
+        self._label = (first_name if len(lanes) == 1 else first_name.rstrip("0123456789")).rstrip("_")
         self._has_one_clock = all(read.domain in (None, self._write.domain) for read in self._reads)
         first = self._reads[0]
         is_shared = (first.domain, first.address) == (self._write.domain, self._write.address)

@@ -116,6 +116,11 @@ def probe_wires(module: FlatModule) -> dict[str, str]:
     return {wire.name: "\n".join(printer.block(wire)) for wire in wires}
 
 
+def expression_text(module: FlatModule, expression: Expression) -> str:
+    """In brackets, where an operator needs them."""
+    return _VerilogPrinter(module, {}).operand(expression)
+
+
 def passed_through(module: str, label: str, wire: str, width: int, value: str) -> str:
     """An instance of a one-bit `module` for each bit of `value`."""
     return f"{module} {label} {_range(width)}(.o({wire}), .i({value}));"
@@ -302,7 +307,7 @@ class _VerilogPrinter:
             kind = ["`ifdef SYNTHESIS", instance.module, "`else", self._stand_ins[instance.module], "`endif"]
         return [*kind, f"    {f'#({parameters}) ' if parameters else ''}{instance.label} ({pins});"]
 
-    def _operand(self, expression: Expression) -> str:
+    def operand(self, expression: Expression) -> str:
         text = self._text(expression)
         return f"({text})" if isinstance(expression, Operation | Selection | Reduction) else text
 
@@ -318,20 +323,20 @@ class _VerilogPrinter:
                 place = self._text(address)
                 return f"{name}({place})" if self._is_function(self._variables[name]) else f"{name}[{place}]"
             case Concatenation(_, operands):
-                return "{" + ", ".join(map(self._operand, reversed(operands))) + "}"
+                return "{" + ", ".join(map(self.operand, reversed(operands))) + "}"
             case Replication(width, operand):
                 return f"{{{width}{{{self._text(operand)}}}}}"
             case Inversion(_, operand):
-                return f"~{self._operand(operand)}"
+                return f"~{self.operand(operand)}"
             case Reduction(_, symbol, operand):
                 return symbol + (
-                    f"({self._text(operand)})" if isinstance(operand, Inversion) else self._operand(operand)
+                    f"({self._text(operand)})" if isinstance(operand, Inversion) else self.operand(operand)
                 )
             case Selection(_, condition, chosen, otherwise):
-                rest = self._text(otherwise) if isinstance(otherwise, Selection) else self._operand(otherwise)
-                return f"{self._operand(condition)} ? {self._operand(chosen)} : {rest}"
+                rest = self._text(otherwise) if isinstance(otherwise, Selection) else self.operand(otherwise)
+                return f"{self.operand(condition)} ? {self.operand(chosen)} : {rest}"
             case Operation(_, ">>", (value, amount), True):
-                return f"$unsigned($signed({self._text(value)}) >>> {self._operand(amount)})"
+                return f"$unsigned($signed({self._text(value)}) >>> {self.operand(amount)})"
             case Operation(_, symbol, operands, is_signed):
-                texts = (f"$signed({self._text(one)})" if is_signed else self._operand(one) for one in operands)
+                texts = (f"$signed({self._text(one)})" if is_signed else self.operand(one) for one in operands)
                 return f" {symbol} ".join(texts)

@@ -7,6 +7,7 @@ those too, in the bits that `live_bits` finds to matter. `tally` reports what th
 from dataclasses import dataclass
 
 from ...models.exceptions import InputError
+from ..backend.expressions import MemoryWord
 from ..backend.flat_module import FlatModule, Instantiation
 from .editor import Editor
 from .memories import TripledMemory, triple_memories
@@ -21,8 +22,11 @@ class Hardened:
     """Each register of the plain module lives on as a wire of the same name, which has its voted value."""
 
     module: FlatModule
+    plain: FlatModule
     registers: list[TripledRegister]
     memories: list[TripledMemory]
+    # The wire that takes the place of each word that is read from a helper RAM with no clock.
+    voted_reads: dict[MemoryWord, str]
 
 
 def harden(plain: FlatModule) -> Hardened:
@@ -34,9 +38,9 @@ def harden(plain: FlatModule) -> Hardened:
             )
     editor = Editor(plain)
     is_counted = MASKED_UPSET in plain.variables
-    memories = triple_memories(editor, is_counted)
-    read_registers = {name for memory in memories for copies in memory.read_registers for name in copies}
+    memories, voted_reads = triple_memories(editor, is_counted)
+    read_registers = {name for memory in memories for read in memory.read_registers for name in read.copies}
     registers = triple_registers(editor, read_registers)
     if is_counted:
         tally(editor, MASKED_UPSET, registers, memories)
-    return Hardened(editor.module, registers, memories)
+    return Hardened(editor.module, plain, registers, memories, voted_reads)

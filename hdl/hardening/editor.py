@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypeVar
 
 from ..backend.expressions import (
     FALSE,
@@ -19,6 +20,8 @@ from ..backend.flat_module import Assignment, Branch, Clocked, Domain, FlatModul
 from ..backend.names import FreshNames
 
 COPIES = 3
+
+AnItem = TypeVar("AnItem", bound=Item)
 
 
 class Editor:
@@ -149,7 +152,7 @@ def guarded_updates(
             yield from guarded_updates(statement.otherwise, (*guards, inverted(statement.condition)))
 
 
-def with_words_read(item: Item, change: Callable[[MemoryWord], Expression]) -> Item:
+def with_words_read(item: AnItem, change: Callable[[MemoryWord], Expression]) -> AnItem:
     """The item with something else in place of each word that it reads from a memory."""
 
     def changed(statement: Statement) -> Statement:

@@ -38,9 +38,10 @@ class Levels(NamedTuple):
 
 
 class Liveness(NamedTuple):
-    """Masks of a register's bits: those that matter and vary, and those that are always 1."""
+    """Masks of a register's bits: those that matter and vary, those that never vary, and which of these are 1."""
 
     live: int
+    constant: int
     ones: int
 
 
@@ -48,11 +49,12 @@ def live_bits(module: FlatModule) -> dict[str, Liveness]:
     """For each register."""
     levels = _possible_levels(module)
     needed = _needed_bits(module)
-    return {
-        name: Liveness(needed[name] & levels[name].low & levels[name].high, levels[name].high & ~levels[name].low)
-        for name, variable in module.variables.items()
-        if variable.kind == "register"
-    }
+    liveness = {}
+    for name, variable in module.variables.items():
+        if variable.kind == "register":
+            low, high = levels[name]
+            liveness[name] = Liveness(needed[name] & low & high, constant=low ^ high, ones=high & ~low)
+    return liveness
 
 
 def _full(width: int) -> int:

@@ -6,6 +6,7 @@ fault, which also mends the duplicates that synthesis makes of a RAM with two re
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ..backend.expressions import (
     FALSE,
@@ -19,10 +20,17 @@ from ..backend.expressions import (
     inverted,
     selected,
 )
-from ..backend.flat_module import Clocked, Update, Variable, mentions
+from ..backend.flat_module import Clocked, Domain, Update, Variable, mentions
 from .banks import Bank, Lane, banks_of, first_update, holds_state, memory_read_by
 from .editor import COPIES, Editor, equal, majority, under, with_words_read
 from .read_ports import HeldWord, LentPort
+
+
+class ReadRegisters(NamedTuple):
+    """The names of one port's register in each copy, and of their vote."""
+
+    copies: list[str]
+    vote: str
 
 
 @dataclass(frozen=True)
@@ -31,25 +39,26 @@ class TripledMemory:
 
     name: str
     copies: list[str]
+    domain: Domain
     # The register that says which word is repaired next.
     sweep_at: str
-    # For each read port that had a register, the three that the copies have now.
-    read_registers: list[list[str]]
+    read_registers: list[ReadRegisters]
     invariants: list[HeldWord]
     # The word at `sweep_at` in each copy, and when a difference between them counts as an upset.
     swept: list[BitRange]
     counts: Expression
 
 
-def triple_memories(editor: Editor, is_counted: bool) -> list[TripledMemory]:
+def triple_memories(editor: Editor, is_counted: bool) -> tuple[list[TripledMemory], dict[MemoryWord, str]]:
+    """Also returns the wire that has the vote of each read with no clock."""
     arrays = [variable for variable in editor.variables.values() if holds_state(variable, editor.module)]
     copies = {array.name: _declare_copies(editor, array) for array in arrays}
-    _vote_on_reads_with_no_clock(editor, copies)
+    voted_reads = _vote_on_reads_with_no_clock(editor, copies)
     banks = banks_of(editor.module, arrays)
     tripled = [memory for bank in banks for memory in _Sweep(editor, bank, copies).build(is_counted)]
     for name in copies:
         del editor.variables[name]
-    return tripled
+    return tripled, voted_reads
 
 
 def _declare_copies(editor: Editor, array: Variable) -> list[str]:
@@ -68,18 +77,23 @@ def _words(editor: Editor, wanted: str, copies: Sequence[str], address: Expressi
     return [editor.wire(f"{wanted}{index}", word) for index, word in enumerate(words)]
 
 
-def _vote_on_reads_with_no_clock(editor: Editor, copies: Mapping[str, Sequence[str]]) -> None:
+def _vote_on_reads_with_no_clock(editor: Editor, copies: Mapping[str, Sequence[str]]) -> dict[MemoryWord, str]:
+    votes: dict[MemoryWord, str] = {}
+
     def voted(word: MemoryWord) -> Expression:
         if word.name not in copies:
             return word
-        address = editor.named(f"{word.name}_read_at", word.address)
-        words = _words(editor, f"{word.name}_word", copies[word.name], address)
-        return editor.wire(f"{word.name}_vote", majority(words), is_cut=True)
+        if word not in votes:
+            address = editor.named(f"{word.name}_read_at", word.address)
+            words = _words(editor, f"{word.name}_word", copies[word.name], address)
+            votes[word] = editor.wire(f"{word.name}_vote", majority(words), is_cut=True).name
+        return BitRange(word.width, votes[word])
 
     for item in list(editor.module.items):
         if memory_read_by(item) is None and any(leaf.name in copies for leaf in mentions(item)):
             with editor.replacing(item):
                 editor.add(with_words_read(item, voted))
+    return votes
 
 
 class _Sweep:
@@ -181,5 +195,5 @@ class _Sweep:
         for copy, (enable, address) in zip(copies, writes):
             write = Update(copy, 0, editor.apart(f"{copy}_data", data), address)
             editor.add(Clocked(copy, [under(enable, write)], is_memory_port=True, domain=self._domain))
-        read_registers = [[register.name for register in read.registers] for read in reads]
-        return TripledMemory(name, copies, self._at.name, read_registers, invariants, swept, counts)
+        read_registers = [ReadRegisters([one.name for one in read.registers], read.vote.name) for read in reads]
+        return TripledMemory(name, copies, self._domain, self._at.name, read_registers, invariants, swept, counts)

@@ -15,10 +15,10 @@ _WIDE = 4
 
 @dataclass(frozen=True)
 class TripledRegister:
-    """The copies hold only the bits of the mask `live`, side by side."""
+    """The copies hold only the live bits, side by side."""
 
     name: str
-    live: int
+    liveness: Liveness
     copies: list[Clocked]
 
 
@@ -35,7 +35,7 @@ def triple_registers(editor: Editor, tripled_already: Container[str]) -> list[Tr
     return tripled
 
 
-def _runs(mask: int, width: int) -> Iterator[tuple[bool, int, int]]:
+def runs(mask: int, width: int) -> Iterator[tuple[bool, int, int]]:
     """Each stretch of equal bits: whether they are set, the lowest, and how many there are."""
     for is_set, run in groupby(range(width), lambda bit: bool((mask >> bit) & 1)):
         bits = list(run)
@@ -51,7 +51,7 @@ def _squeezed(value: BitRange | Constant, mask: int) -> Expression:
     """The bits of the mask, side by side."""
     if isinstance(value, Constant):
         return Constant(mask.bit_count(), _squeezed_number(value.value, mask))
-    return concatenated([sliced(value, low, width) for is_set, low, width in _runs(mask, value.width) if is_set])
+    return concatenated([sliced(value, low, width) for is_set, low, width in runs(mask, value.width) if is_set])
 
 
 class _Tripler:
@@ -63,6 +63,7 @@ class _Tripler:
         self._register = register
         self._name = register.name
         self._variable = editor.variables[register.name]
+        self._liveness = liveness
         self._live = liveness.live
         self._width = liveness.live.bit_count()
         self._constants = Constant(self._variable.width, liveness.ones)
@@ -73,7 +74,7 @@ class _Tripler:
         name = self._name
         if not self._live:
             editor.turn_into_wire(name, self._constants)
-            return TripledRegister(name, 0, [])
+            return TripledRegister(name, self._liveness, [])
         initial = [_squeezed_number(value, self._live) for value in self._variable.initial]
         names = [editor.fresh(f"{name}_copy{index}") for index in range(COPIES)]
         for copy in names:
@@ -88,7 +89,7 @@ class _Tripler:
         copies = [self._copy(copy, statements) for copy in names]
         for item in copies:
             editor.add(item)
-        return TripledRegister(name, self._live, copies)
+        return TripledRegister(name, self._liveness, copies)
 
     def _vote(self, copies: Sequence[BitRange]) -> BitRange:
         """The register's own name goes to a wire, on which the bits that have no copies are constants."""
@@ -99,7 +100,7 @@ class _Tripler:
         vote = editor.wire(f"{self._name}_vote", majority(copies), is_cut=True)
         parts = [
             sliced(vote, self._place(low), bits) if is_live else sliced(self._constants, low, bits)
-            for is_live, low, bits in _runs(self._live, self._variable.width)
+            for is_live, low, bits in runs(self._live, self._variable.width)
         ]
         editor.turn_into_wire(self._name, concatenated(parts))
         return vote

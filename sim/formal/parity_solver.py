@@ -4,17 +4,24 @@ SAT solvers take exponential time to see that two XOR trees of the same inputs a
 written as an XOR of *atoms* (free bits, and ANDs of two such forms), in which equal parities are equal forms.
 """
 
+from collections.abc import Iterator
 from graphlib import TopologicalSorter
 from typing import Any
 
 import z3
 
-from ...models.algebra.gf2 import ones
-
 # A form is a mask of atoms. Bit 0 is the constant 1.
 Form = int
 
 _FLIP_FLOP = "$_DFF_P_"
+
+
+def _atoms_of(form: Form) -> Iterator[int]:
+    """The lowest first, and without the constant. A form may be long and have few."""
+    digits = f"{form:b}"[::-1]
+    atom = 0
+    while (atom := digits.find("1", atom + 1)) > 0:
+        yield atom
 
 
 class ParitySolver:
@@ -29,6 +36,7 @@ class ParitySolver:
             raise ValueError("the design holds cells other than gates and flip-flops")
         inputs = {net: [bit for port, bit in ports.items() if port != "Y"] for net, (_, ports) in gates.items()}
         self._gates = [gates[net] for net in TopologicalSorter(inputs).static_order() if net in gates]
+        self._last_gates = self._feeding_assertions()
         self._first_values = {
             bit: int(digit)
             for net in module["netnames"].values()
@@ -48,6 +56,14 @@ class ParitySolver:
                 return name
         return None
 
+    def _feeding_assertions(self) -> list[tuple[str, dict[str, Any]]]:
+        """In the last clock of a run, the next state is of no use."""
+        needed = {net for ports in self._assertions.values() for net in ports.values()}
+        for _, ports in reversed(self._gates):
+            if ports["Y"] in needed:
+                needed.update(ports.values())
+        return [gate for gate in self._gates if gate[1]["Y"] in needed]
+
     def _new_atom(self, factors: tuple[Form, Form] | None = None) -> Form:
         self._atoms.append(factors)
         return 1 << (len(self._atoms) - 1)
@@ -63,7 +79,7 @@ class ParitySolver:
     def _run(self, state: dict[Any, Form], clocks: int) -> list[dict[str, Form]]:
         """For each clock, the condition under which each assertion fails. What nothing drives is free."""
         violations = []
-        for _ in range(clocks):
+        for clock in range(1, clocks + 1):
             nets = {"0": 0, "1": 1, **state}
 
             def value(net: Any, nets: dict[Any, Form] = nets) -> Form:
@@ -71,7 +87,7 @@ class ParitySolver:
                     nets[net] = self._new_atom()
                 return nets[net]
 
-            for kind, ports in self._gates:
+            for kind, ports in self._gates if clock < clocks else self._last_gates:
                 nets[ports["Y"]] = self._gate(kind, *(value(ports[port]) for port in "ABS" if port in ports))
             violations.append(
                 {name: self._and(value(p["EN"]), value(p["A"]) ^ 1) for name, p in self._assertions.items()}
@@ -98,13 +114,15 @@ class ParitySolver:
         variables: dict[Form, int] = {0: 1}
         clauses = [[-1]]
         needed = goal
-        for atom in reversed(range(1, goal.bit_length())):
-            if (needed >> atom) & 1 and (factors := self._atoms[atom]):
+        atom = goal.bit_length()
+        # An atom's factors have only earlier atoms.
+        while (atom := (needed & ((1 << atom) - 1)).bit_length() - 1) > 0:
+            if factors := self._atoms[atom]:
                 needed |= factors[0] | factors[1]
 
         def literal(form: Form) -> int:
             chain = 0
-            for atom in ones(form & ~1):
+            for atom in _atoms_of(form):
                 if chain | (1 << atom) not in variables:
                     a = variables[chain]
                     b = variables[1 << atom]
@@ -113,7 +131,7 @@ class ParitySolver:
                 chain |= 1 << atom
             return -variables[chain] if form & 1 else variables[chain]
 
-        for atom in ones(needed & ~1):
+        for atom in _atoms_of(needed):
             y = variables[1 << atom] = len(variables) + 1
             if factors := self._atoms[atom]:
                 a, b = map(literal, factors)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from ...hdl.backend.translation import signals_by_register
+
 _RANGE = r"\[(\d+):(\d+)\]"
 _MODULE = re.compile(r"(?ms)^module\s+(\w+)(.*?)^endmodule")
 _DECLARATION = re.compile(rf"\breg\s+(?:{_RANGE}\s*)?(\w+)\s*(?:{_RANGE})?\s*[=;]")
 _CLOCKED_TARGET = re.compile(r"(?:\)|;|\bbegin|\belse)\s*(\w+)\s*(?:\[[^;]*?\])?\s*<=")
-# GHDL numbers its registers, and then gives each one's value to the signal that the VHDL has.
-_GHDL_ALIAS = re.compile(r"(\w+) = (n\d+_(?:q|data));")
 _COPY = re.compile(r"_copy\d(?=$|[_.])")
 
 
@@ -47,7 +47,7 @@ def _of_module(bodies: Mapping[str, str], module: str, prefix: str) -> Iterator[
     # GHDL writes its selectors with `<=` too.
     clocked = re.sub(r"(?s)always @\*\s*case.*?endcase", "", body)
     targets = set(_CLOCKED_TARGET.findall(clocked))
-    aliases = {register: signal for signal, register in reversed(_GHDL_ALIAS.findall(body))}
+    aliases = signals_by_register(body)
     for high, low, name, first, last in _DECLARATION.findall(body):
         if name in targets:
             width = _size(high, low) if high else 1

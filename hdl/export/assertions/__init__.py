@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ....models.algebra.gf2 import BitMatrix
+from ...backend.flat_module import FlatModule
 from ...backend.style import HdlStyle
 
 SWITCH = "CLUSTERECC_FORMAL"
@@ -41,6 +42,10 @@ class Proof:
     modules: Sequence[str]
     heading: str
     properties: Sequence[Property]
+    # The macro that makes the module include the file.
+    switch: str = SWITCH
+    # A module that the assertions compare with. Neither it nor they are in the folder.
+    reference: FlatModule | None = None
 
     @property
     def is_included(self) -> bool:
@@ -53,7 +58,7 @@ class Proof:
     @property
     def hook(self) -> str:
         """What the top module ends with."""
-        return f'`ifdef {SWITCH}\n`include "{self.file}"\n`endif\n'
+        return f'`ifdef {self.switch}\n`include "{self.file}"\n`endif\n'
 
     @property
     def text(self) -> str:

@@ -13,6 +13,7 @@ from ...models.stream import Beat
 from ...models.types import Bits
 from ..controller.layout import AddressMap
 from ..controller.registers import OFFSETS, WORD_BITS, WORD_BYTES
+from ..word.cores import random_addresses
 from .core_set import CoreSet
 from .templating import render
 
@@ -104,12 +105,13 @@ def _beat_rows(prefix: str, widths: dict[str, int], beats: Sequence[Beat]) -> tu
 def word_bench(cores: CoreSet) -> Bench:
     code = cores.code
     data = np.random.default_rng(0).integers(0, 2, (_WORDS, code.data_bits), np.uint8)
-    received = _damaged(code, code.encode(data))
+    addresses = random_addresses(code.tile, _WORDS, np.random.default_rng(2))
+    received = _damaged(code, code.encode(data, addresses))
     # Noise makes sure of some words that must be flagged.
     received[_WORDS // 2 : -1] ^= np.random.default_rng(1).random((_WORDS // 2 - 1, code.errors.cells)) < 0.05
     vectors = Vectors(cores)
     for role, words in ("encoder", data), ("decoder", received):
-        values = cores.cores[role].golden(words)
+        values = cores.cores[role].golden(words, addresses)
         for side, is_input in ("in", True), ("out", False):
             widths = {port.name: len(port.value) for port in cores.cores[role].word_ports if port.is_input == is_input}
             vectors.add(role, side, widths, list(zip(*(values[port] for port in widths))))

@@ -76,6 +76,7 @@ class ProtectedFifo(MemoryCore):
         pipeline: int = 1,
     ) -> None:
         self.configure(code, depth, two_clocks, inject, pipeline)
+        code.require_no_address("FIFOs")
         self.width = max(1, code.data_bits - 1) if width is None else parse_integer(width, "--width", low=1)
         if self.width >= code.data_bits:
             raise InputError(

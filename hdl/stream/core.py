@@ -78,6 +78,7 @@ class StreamCore(Core):
 
     def configure(self, code: BlockCode, width: int, io: str) -> bool:
         """Check and keep the options, and say whether the payload side has `keep`."""
+        code.require_no_address("streaming cores")
         self.code = code
         self.width = parse_integer(width, "--width", 1, limits.WIDTH)
         self.io = io

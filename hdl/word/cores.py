@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Value
 from amaranth.lib.wiring import In, Out
+from numpy.typing import ArrayLike, NDArray
 
 from ...models import limits
 from ...models.algebra.gf2 import BitMatrix, to_int
@@ -36,6 +37,7 @@ _MEANINGS = {
     "enable_i": "all stages hold while it is 0; tie it to 1 if you never stall",
     "valid_i": "marks a word; the core computes whether or not it is set",
     "valid_o": "`valid_i`, in step with the other outputs",
+    "address_i": "where the word is stored, given in the same clock as the word; tie spare bits to 0",
     "data_i": "the data",
     "codeword_i": "the word as it was read",
     "data_o": "the data cells of `codeword_o`",
@@ -53,9 +55,14 @@ def data_cells(code: Code) -> list[int]:
 
 
 def inverted_cells(code: Code) -> int:
-    """The codeword of all-zero data. It is zero unless the code stores check bits inverted."""
+    """The codeword of all-zero data at address 0. It is zero unless the code stores check bits inverted."""
     bits = code.check_columns.inverse(code.offset)
     return sum(1 << int(cell) for k, cell in enumerate(code.check_indices) if (bits >> k) & 1)
+
+
+def random_addresses(code: Code, count: int, rng: np.random.Generator) -> NDArray[np.uint64]:
+    """All are 0 if the code protects no address."""
+    return rng.integers(0, 1 << code.address_bits, count, np.uint64)
 
 
 def require_word_code(code: object) -> Code:
@@ -77,6 +84,9 @@ class WordCore(Core):
     With 0 there is no clock. Otherwise there are three more ports, and reset clears only the valid flags:
         enable_i (in): all stages hold while it is 0.
         valid_i (in), valid_o (out): a flag that travels beside the word.
+
+    If the code has `address_bits`, there is also:
+        address_i (in): where the word is stored. It comes in the same clock as the word.
     """
 
     role: ClassVar[str]
@@ -87,7 +97,8 @@ class WordCore(Core):
         self.pipeline = parse_integer(pipeline, "--pipeline", 0, MAX_STAGES)
         self.is_clocked = self.pipeline > 0
         handshake = {"enable_i": In(1, init=1), "valid_i": In(1), "valid_o": Out(1)}
-        super().__init__((handshake if self.pipeline else {}) | ports)
+        address = {"address_i": In(code.address_bits)} if code.address_bits else {}
+        super().__init__((handshake if self.pipeline else {}) | address | ports)
 
     @property
     def verilog_ports(self) -> list[Port]:
@@ -110,9 +121,18 @@ class WordCore(Core):
     def summary(self) -> str:
         return f"a word every clock; latency {counted(self.pipeline, 'clock')}" if self.pipeline else "combinational"
 
-    def golden(self, words: Bits) -> dict[str, list[int]]:
+    def golden(self, words: Bits, address: ArrayLike = 0) -> dict[str, list[int]]:
         """What the software model says that each port holds, for a row of input bits for each word."""
+        addresses = np.broadcast_to(np.asarray(address, np.uint64), len(words))
+        given = {"address_i": addresses.tolist()} if self.code.address_bits else {}
+        return given | self._golden(words, addresses)
+
+    def _golden(self, words: Bits, addresses: NDArray[np.uint64]) -> dict[str, list[int]]:
         raise NotImplementedError
+
+    def _with_address(self, m: Module, word: Value, clocks: int) -> Value:
+        """`word`, and above it the address of so many clocks ago if the code protects one."""
+        return Cat(word, delay(m, self.address_i, clocks, "address")) if self.code.address_bits else word
 
     def build(self, m: Module) -> None:
         raise NotImplementedError
@@ -140,8 +160,8 @@ class WordEncoder(WordCore):
         require_word_code(code)
         super().__init__(code, pipeline, {"data_i": In(code.data_bits), "codeword_o": Out(code.errors.cells)})
 
-    def golden(self, words: Bits) -> dict[str, list[int]]:
-        return {"data_i": as_numbers(words), "codeword_o": as_numbers(self.code.encode(words))}
+    def _golden(self, words: Bits, addresses: NDArray[np.uint64]) -> dict[str, list[int]]:
+        return {"data_i": as_numbers(words), "codeword_o": as_numbers(self.code.encode(words, addresses))}
 
     def build(self, m: Module) -> None:
         code = self.code
@@ -149,7 +169,8 @@ class WordEncoder(WordCore):
         before = int(self.pipeline > 1)
         data = delay(m, self.data_i, before, "data")
         syndromes = BitMatrix(tuple(map(to_int, code.columns[cells])), code.checks.bits)
-        checks = Cat(compact_product(m, code.check_columns.inverse @ syndromes, data, "checks"))
+        sums = _side_by_side(code.check_columns.inverse @ syndromes, code.address_matrix)
+        checks = Cat(compact_product(m, sums, self._with_address(m, data, before), "checks"))
         checks = _inverting(m, checks, code.check_columns.inverse(code.offset), "stored_checks")
         bits = dict(zip([*cells, *code.check_indices.tolist()], [*data, *checks]))
         codeword = Cat(bits[cell] for cell in sorted(bits))
@@ -185,10 +206,10 @@ class WordDecoder(WordCore):
         }
         super().__init__(code, pipeline, ports | ({"error_o": Out(code.errors.cells)} if shows_error else {}))
 
-    def golden(self, words: Bits) -> dict[str, list[int]]:
+    def _golden(self, words: Bits, addresses: NDArray[np.uint64]) -> dict[str, list[int]]:
         code = self.code
-        decoded = code.decode(words.reshape(-1, *code.array))
-        blank = code.encode(np.zeros(code.data_bits, np.uint8)).ravel()
+        decoded = code.decode(words.reshape(-1, *code.array), addresses)
+        blank = code.encode(np.zeros((len(words), code.data_bits), np.uint8), addresses).reshape(words.shape)
         syndromes = ((words ^ blank) @ code.matrix().reshape(code.check_bits, -1).T) & 1
         return {
             "codeword_i": as_numbers(words),
@@ -206,7 +227,7 @@ class WordDecoder(WordCore):
         outputs = self.pipeline - inputs - sums - forms - matches
 
         cells = delay(m, self.codeword_i, inputs, "input_cells")
-        syndrome = delay(m, word_syndrome(m, code, cells), sums, "held_syndrome")
+        syndrome = delay(m, _syndrome(m, code, self._with_address(m, cells, inputs)), sums, "held_syndrome")
         found = self.finder.build(m, syndrome, after_forms=forms, after_matches=matches)
         cells = delay(m, cells, sums + forms + matches, "received_cells")
         if self._shows_error:
@@ -225,10 +246,15 @@ class WordDecoder(WordCore):
         ]
 
 
-def word_syndrome(m: Module, code: Code, cells: Value) -> Value:
-    """Zero for a codeword."""
+def _syndrome(m: Module, code: Code, cells_and_address: Value) -> Value:
+    """Zero for a codeword at its own address."""
     checks = parity_checks(code)
-    return _inverting(m, Cat(compact_product(m, checks, cells, "parities")), checks(inverted_cells(code)), "syndrome")
+    parities = compact_product(m, _side_by_side(checks, checks @ code.address_cells), cells_and_address, "parities")
+    return _inverting(m, Cat(parities), checks(inverted_cells(code)), "syndrome")
+
+
+def _side_by_side(left: BitMatrix, right: BitMatrix) -> BitMatrix:
+    return BitMatrix((*left.columns, *right.columns), left.height)
 
 
 def _inverting(m: Module, value: Value, mask: int, name: str) -> Value:

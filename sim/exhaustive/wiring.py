@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...hdl.stream.core import StreamCore
 from ...hdl.stream.locator import Locator
-from ...hdl.word.cores import WordCore
+from ...hdl.word.cores import WordCore, random_addresses
 from ...models.algebra.integers import ceil_div
 from ...models.code.frames import Status
 from ...models.errors.lists import NO_CELL, CellRows
@@ -60,18 +60,29 @@ class WordWiring(Wiring):
         self.ports = Ports("PIPELINE" if core.pipeline else "COMBINATIONAL", inputs, outputs)
 
     def encoding(self, data: Bits, frames: Bits) -> tuple[Values, Values]:
-        return {"data_i": _octets(data)}, {"codeword_o": _octets(frames)}
+        address, frames = self._placed(data, frames)
+        return address | {"data_i": _octets(data)}, {"codeword_o": _octets(frames)}
 
     def decoding(self, data: Bits, frames: Bits, errors: CellRows) -> tuple[Values, Values]:
         # The row that NO_CELL picks is zero.
         columns = np.pad(_octets(self.code.matrix().reshape(self.code.check_bits, -1).T), ((0, 1), (0, 0)))
-        return {"codeword_i": _octets(_with_errors(frames, errors))}, {
+        address, frames = self._placed(data, frames)
+        return address | {"codeword_i": _octets(_with_errors(frames, errors))}, {
             "data_o": _octets(data),
             "codeword_o": _octets(frames),
             "syndrome_o": np.bitwise_xor.reduce(columns[errors], axis=1),
             "corrected_o": _repeated([1], len(data)),
             "uncorrectable_o": _repeated([0], len(data)),
         }
+
+    def _placed(self, data: Bits, frames: Bits) -> tuple[dict[str, Bits], Bits]:
+        """If the code protects an address, a random one for each frame, and the frames as they are stored there."""
+        code = self.code
+        if not code.address_bits:
+            return {}, frames
+        addresses = random_addresses(code, len(data), np.random.default_rng(data[-1]))
+        octets = addresses.astype("<u8").view(np.uint8).reshape(len(data), -1)[:, : ceil_div(code.address_bits, 8)]
+        return {"address_i": octets}, code.encode(data, addresses).reshape(frames.shape)
 
 
 class StreamWiring(Wiring):

@@ -37,6 +37,8 @@ CASES = [
     ("16", "any:2", "matrix", {"detect": "any:3"}, 2),
     ("2x12", "block:2x2+any:2", "matrix", {"invert": True}, 3),
     ("2x12", "block:1x4+block:2x1", "matrix", {"check_bits": 14}, 1),
+    ("30", "box:2", "fire", {"address_bits": 9, "invert": True}, 5),
+    ("22", "any:1", "matrix", {"detect": "any:2", "address_bits": 4}, 0),
 ]
 
 
@@ -128,6 +130,19 @@ def test_the_bench_holds_an_inverted_code_to_flagging_stuck_words():
     assert script.inputs["codeword_i"][-2:] == [0, 2**48 - 1]
     assert script.outputs["uncorrectable_o"][-2:] == [True, True]
     assert design("4x12", "box:2x2", "fire").decode(np.zeros((4, 12))).status == Status.CLEAN
+
+
+@pytest.mark.slow
+def test_a_decoder_that_ignores_an_address_bit_fails(tmp_path):
+    generate(design("30", "box:2", "fire", address_bits=4), tmp_path, io="word")
+    path = tmp_path / "ecc_decoder.v"
+    path.write_text(path.read_text().replace("address_i[3]", "1'b0"))
+    assert [verdict.passed for verdict in simulate(tmp_path, SIMULATOR)] == [True, False]
+
+
+def test_streaming_cores_have_no_address(tmp_path):
+    with pytest.raises(InputError, match="protects an address, and streaming cores have none"):
+        generate(design("30", "box:2", "fire", address_bits=4), tmp_path)
 
 
 @pytest.mark.slow

@@ -87,6 +87,7 @@ def test_the_answers_wanted_are_those_of_the_stream_model(array, flags, options)
         ("--array 6x6 --width 6 --io frame", "ecc_decoder: .* all 271 errors of the model"),
         ("--array 8x9 --width 72 --no-buffer", "ecc_locator: .* all 591 errors of the model"),
         ("--array 8x8 --io word --pipeline 2", "ecc_decoder: all 519 errors of the model"),
+        pytest.param("--array 8x8 --io word --address-bits 9", "ecc_decoder: all 519", marks=pytest.mark.thorough),
     ],
 )
 def test_sound_cores_pass(clusterecc, generated, flags, coverage):

@@ -24,6 +24,7 @@ COMMANDS = {
     "board": "build a self-test bitstream for an FPGA board",
     "compare": "tabulate every family that applies, beside classic codes",
     "evaluate": "measure a code on a channel, or study measured error maps",
+    "reliability": "work out how often a memory fails, and choose a code by a budget",
     "show": "draw a code's cluster, check cells and colourings",
     "encode": "protect a file",
     "inject": "add one error of the model to every frame of an encoded file",

@@ -12,6 +12,9 @@ from .exceptions import CollisionError, InputError
 from .families.product.code import ProductCode, ProductPage
 from .formats.code_file import load, save
 from .page.page import Page
+from .reliability.ladder import cheapest_code
+from .reliability.rates import failure_rates
+from .reliability.strikes import measured_clusters
 from .types import Bits
 
 offer_cache()
@@ -25,11 +28,14 @@ __all__ = [
     "ProductCode",
     "ProductPage",
     "Status",
+    "cheapest_code",
     "decode",
     "design",
     "encode",
     "evaluate_faults",
+    "failure_rates",
     "load",
+    "measured_clusters",
     "save",
 ]
 

@@ -68,9 +68,18 @@ class _Top(Elaboratable):
 
 
 def build_bitstream(
-    code: BlockCode, board_name: str, folder: PathLike, width: int, no_initial_values: bool = False
+    code: BlockCode,
+    board_name: str,
+    folder: PathLike,
+    width: int,
+    no_initial_values: bool = False,
+    *,
+    harden: bool = False,
 ) -> Bitstream:
-    """Write the bitstream and the Verilog that it was built from. Nothing is written unless it meets timing."""
+    """Write the bitstream and the Verilog that it was built from. Nothing is written unless it meets timing.
+
+    `harden` is for the two cores. The self-test around them is only their bench.
+    """
     board = find_board(board_name)
     for tool in ("yosys", board.placer):
         require_tool(tool)
@@ -78,7 +87,7 @@ def build_bitstream(
     design = SelfTest(code, _NAME, width, round(platform.default_clk_frequency))
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as temporary:
         work = Path(temporary)
-        style = HdlStyle(no_initial_values=no_initial_values)
+        style = HdlStyle(no_initial_values=no_initial_values, harden=harden)
         manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width}, style)
         modules = [*manifest.modules, f"{_NAME}_selftest"]
         files[f"{_NAME}_selftest.v"] = selftest_verilog(design, no_initial_values)

@@ -7,6 +7,7 @@ import signal
 import sys
 import tempfile
 import threading
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
@@ -54,12 +55,16 @@ def tolerating_a_closed_pipe() -> Iterator[None]:
 
 
 def _descendants(process: int) -> list[int]:
-    """As far as Linux tells."""
-    children: list[int] = []
-    with suppress(OSError):
-        for listing in Path(f"/proc/{process}/task").glob("*/children"):
-            children += map(int, listing.read_text().split())
-    return [*children, *(descendant for child in children for descendant in _descendants(child))]
+    """As far as Linux tells. Not every kernel lists a process's children, but each gives its parent."""
+    children = defaultdict(list)
+    for folder in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError, ValueError):
+            _, parent, *_ = (folder / "stat").read_bytes().rpartition(b")")[2].split()
+            children[int(parent)].append(int(folder.name))
+    family = [process]
+    for member in family:
+        family += children.pop(member, [])
+    return family[1:]
 
 
 @contextmanager

@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="DIR", help="the folder to write (default build/NAME)")
     parser.add_argument("--width", default=8, metavar="W", help="bits a clock (default 8)")
     parser.add_argument("--no-initial-values", action="store_true", help="as for generate: reset sets every register")
+    parser.add_argument("--harden", action="store_true", help="as for generate: the two cores survive any one upset")
     add_wish_arguments(parser, required=False)
 
 
@@ -38,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
         vars(args).update(_DEFAULT_WISH)
     code = load_single(args.code) if args.code else designed_single(args)
     try:
-        built = build_bitstream(code, args.board, folder, width, args.no_initial_values)
+        built = build_bitstream(code, args.board, folder, width, args.no_initial_values, harden=args.harden)
     except ToolError as error:
         print(f"clusterecc board: {error}", file=sys.stderr)
         return 1

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 from ...models.exceptions import InputError
+from ..backend.translation import restored
 from .yowasp import ToolError
 
 
@@ -24,5 +25,5 @@ def as_verilog(source: Path, work: Path) -> Path:
     if result.returncode:
         raise ToolError(f"ghdl failed: {''.join(result.stderr.splitlines(keepends=True)[:10]).rstrip()}")
     target = work / f"{source.stem}.v"
-    target.write_text(result.stdout)
+    target.write_text(restored(result.stdout, source.read_text(errors="replace"), source.stem))
     return target

@@ -1,11 +1,14 @@
 """MacKay's alist format for sparse binary matrices."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from .. import limits
 from ..exceptions import InputError
+from ..files import excerpt
 from ..types import Bits, Indices
 
 
@@ -37,13 +40,35 @@ def _line(numbers: list[int]) -> str:
     return " ".join(map(str, numbers)) + "\n"
 
 
+def _numbers_by_line(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+    """Each line's number and fields, without comments, blank lines and the titles before the sizes."""
+    has_started = False
+    for number, line in enumerate(lines, 1):
+        fields = re.findall(r'[^\s,;"]+', re.split("[#%]", line)[0])
+        has_started = has_started or (bool(fields) and fields[0][0].isdigit())
+        if fields and has_started:
+            yield number, fields
+
+
+def looks_like_alist(lines: Iterable[str]) -> bool:
+    """Two sizes, the two largest weights, and then a weight for each column."""
+    head = [fields for _, fields in islice(_numbers_by_line(lines), 3)]
+    return len(head) == 3 and len(head[0]) == len(head[1]) == 2 < len(head[2]) and head[0][0] == str(len(head[2]))
+
+
 def read_alist(text: str) -> Bits:
     """The lists may or may not be padded with zeros. Those of the rows must agree with those of the columns."""
     remedy = "Write it again, in MacKay's format"
-    try:
-        width, height, _, _, *numbers = map(int, text.split())
-    except ValueError:
-        raise InputError("it is not a list of whole numbers that starts with two sizes", remedy) from None
+    numbers: list[int] = []
+    for line, fields in _numbers_by_line(text.split("\n")):
+        try:
+            numbers += map(int, fields)
+        except ValueError:
+            cause = f"line {line}, {excerpt(' '.join(fields))!r}, is not a list of whole numbers"
+            raise InputError(cause, "Mend it, or start a comment with #") from None
+    if len(numbers) < 4:
+        raise InputError("it is not a list of whole numbers that starts with two sizes", remedy)
+    width, height, _, _, *numbers = numbers
     if min(width, height) < 1:
         raise InputError("its sizes are not positive", remedy)
     limits.require("columns or rows", max(width, height), limits.SYNDROME_BITS, "Choose a shorter code")

@@ -9,14 +9,13 @@ import numpy as np
 
 from ..exceptions import InputError
 from ..files import PathLike, excerpt
+from ..formats.raw_or_text import has_raw_suffix, holds_raw_bytes, raw_blocks
 from ..text import chance, parse_integer, split_list
 from ..types import Indices
-from .raw_or_text import holds_raw_bytes, raw_blocks
 from .reading import ErrorMaps, MapOptions, WrongCells
 from .text_dumps import Dump, DumpedWords, byte_dump, text_dump
 from .words import Octets, as_octets, require_word_bits, set_bits, word_cells, word_maps, word_places
 
-_RAW_SUFFIXES = (".bin", ".raw", ".img")
 _SAY_WHICH = "Say which with --dump raw or --dump text"
 # No memory that is worth studying has so many wrong cells.
 _SUSPECT_SHARE = 0.2
@@ -87,10 +86,6 @@ def _in_runs(dump: Dump) -> list[tuple[Indices, Indices, Octets]]:
     if not any(len(octets) for _, _, octets in batches):
         raise InputError("it holds no word", "Give the whole dump")
     return batches
-
-
-def has_raw_suffix(path: PathLike) -> bool:
-    return os.fspath(path).lower().endswith(_RAW_SUFFIXES)
 
 
 def is_raw_dump(path: PathLike, options: MapOptions) -> tuple[bool, tuple[str, ...]]:

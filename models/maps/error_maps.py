@@ -8,7 +8,8 @@ from pathlib import Path
 from .. import limits
 from ..exceptions import InputError
 from ..files import PathLike, open_input, read_npy, rereadable
-from .dumps import has_raw_suffix, is_raw_dump, read_dump
+from ..formats.raw_or_text import has_raw_suffix
+from .dumps import is_raw_dump, read_dump
 from .grids import from_grid, read_png
 from .reading import MAX_FILE_BYTES, SPLIT, ErrorMaps, MapOptions
 from .text_maps import read_text_map

@@ -1,6 +1,7 @@
 """Telling by its content whether a file is a memory's own bytes, or text."""
 
 import codecs
+import os
 import string
 from collections.abc import Iterator
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..files import PathLike, open_input, text_encoding
 
+_RAW_SUFFIXES = (".bin", ".raw", ".img")
 _BLOCK_BYTES = 1 << 18
 _HEX = string.hexdigits.encode()
 _SPACE = b" \t\r\n"
@@ -18,6 +20,10 @@ _PRINTABLE = string.printable.encode() + b"\b\x1a\x1b"
 _CONTROL = bytes(code for code in range(32) if code not in _PRINTABLE)
 # A dump in text has a line break in at least so many characters, unless it is one line.
 _LONGEST_LINE = 200
+
+
+def has_raw_suffix(path: PathLike) -> bool:
+    return os.fspath(path).lower().endswith(_RAW_SUFFIXES)
 
 
 def raw_blocks(path: PathLike) -> Iterator[bytes]:
@@ -32,7 +38,8 @@ def holds_raw_bytes(path: PathLike, written: bytes | None) -> bool | None:
     `written` has the bytes of the pattern that was written. It is empty if there is a dump but no pattern, and None
     if nothing says that the file is a dump.
     """
-    if _is_wide_text(next(raw_blocks(path), b"")):
+    start = next(raw_blocks(path), b"")
+    if _is_wide_text(start):
         return False
     counts = np.zeros(256, np.int64)
     block = b""
@@ -44,8 +51,8 @@ def holds_raw_bytes(path: PathLike, written: bytes | None) -> bool | None:
     def share(characters: bytes) -> float:
         return float(counts[list(set(characters))].sum() / counts.sum())
 
-    # A title in another script leaves fewer plain characters, but a memory's bytes are seldom a third plain.
-    if share(_CONTROL) > 0.01 or share(_PRINTABLE) < 0.3:
+    # A title in a legacy code page leaves fewer plain characters, but a memory's bytes are seldom a third plain.
+    if share(_CONTROL) > 0.01 or (share(_PRINTABLE) < 0.3 and not _is_lines_of_utf8(start)):
         return True
     if written is None:
         return False
@@ -60,6 +67,11 @@ def holds_raw_bytes(path: PathLike, written: bytes | None) -> bool | None:
     return None if has_lines else True
 
 
+def _is_lines_of_utf8(start: bytes) -> bool:
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    return "\n" in text and "\ufffd" not in text and "\x7f" not in text
+
+
 def _is_wide_text(start: bytes) -> bool:
     """A memory may start with a zero, or with the bytes of a byte-order mark, so the text must also make sense."""
     encoding = text_encoding(start)
@@ -67,8 +79,9 @@ def _is_wide_text(start: bytes) -> bool:
         return False
     text = codecs.getincrementaldecoder(encoding)("replace").decode(start)
     is_plain = 2 * sum(map(text.count, string.printable)) > len(text)
-    is_marked = encoding in ("utf-16", "utf-32")
-    return is_plain and (is_marked or sum(map(text.count, " ,\r\n")) * _LONGEST_LINE > len(text))
+    if encoding in ("utf-16", "utf-32"):
+        return is_plain or ("\n" in text and "\ufffd" not in text and "".join(text.split()).isprintable())
+    return is_plain and sum(map(text.count, " ,\r\n")) * _LONGEST_LINE > len(text)
 
 
 def _digits_are_raw(commonest: str, written: bytes) -> bool | None:

@@ -100,7 +100,7 @@ def test_the_wishbone_datasheet_has_what_b4_asks_for(tmp_path):
         (b"", "is empty"),
         (b"\x7fELF\x01\x01", "objcopy -O binary"),
         (b":0400000001020304F2\r\n:00000001FF\r\n", "Intel HEX"),
-        (b"00000013\n00100093\n", "$readmemh"),
+        (b"00000013\n0010009g\n" + b"00000013\n" * 9, "line 2"),
         (None, "image.bin"),
     ],
 )

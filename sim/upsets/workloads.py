@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...hdl.word.cores import random_addresses
 from ...models.algebra.integers import ceil_div
 from ...models.code.block_code import BlockCode
 from ...models.errors.lists import NO_CELL
@@ -40,10 +41,10 @@ def _random_data(code: BlockCode, count: int, rng: np.random.Generator) -> Bits:
     return rng.integers(0, 2, (count, code.data_bits), np.uint8)
 
 
-def _received(code: BlockCode, count: int, rng: np.random.Generator) -> Bits:
-    """Codewords, of which two in three have an error that the code corrects."""
-    frames = code.encode(_random_data(code, count, rng)).reshape(count, -1)
-    for index, cells in enumerate(random_errors(code.errors, count, rng)):
+def _with_errors(code: BlockCode, codewords: Bits, rng: np.random.Generator) -> Bits:
+    """Two in three get an error that the code corrects."""
+    frames = codewords.reshape(len(codewords), -1)
+    for index, cells in enumerate(random_errors(code.errors, len(frames), rng)):
         frames[index, cells[cells != NO_CELL]] ^= index % 3 != 2
     return frames
 
@@ -53,7 +54,8 @@ def _stream(core: Any, widths: Mapping[str, int], rng: np.random.Generator) -> W
     if hasattr(core, "input_beats"):
         code = core.code
         count = max(_FEWEST_FRAMES, ceil_div(_TRANSFERS, int(core.clocks_per_frame)))
-        frames = code.encode(_random_data(code, count, rng)) if core.is_encoder else _received(code, count, rng)
+        frames = code.encode(_random_data(code, count, rng))
+        frames = frames if core.is_encoder else _with_errors(code, frames, rng)
         beats = (beat for frame in frames for beat in core.input_beats(frame))
         offers = [Offer({f"s_axis_t{member}": int(getattr(beat, member)) for member in members}) for beat in beats]
         patience = _PATIENCE + 4 * (core.latency + int(core.clocks_per_frame) + core.max_stall_clocks)
@@ -70,8 +72,11 @@ def _stream(core: Any, widths: Mapping[str, int], rng: np.random.Generator) -> W
 
 def _words(core: Any, widths: Mapping[str, int], rng: np.random.Generator) -> Workload:
     is_decoder = "codeword_i" in widths
-    words = (_received if is_decoder else _random_data)(core.code, _TRANSFERS, rng)
-    values = core.golden(words)
+    code = core.code
+    addresses = random_addresses(code, _TRANSFERS, rng)
+    data = _random_data(code, _TRANSFERS, rng)
+    words = _with_errors(code, code.encode(data, addresses), rng) if is_decoder else data
+    values = core.golden(words, addresses)
     inputs = [port for port in values if port.endswith("_i")]
     offers = [Offer(dict(zip(inputs, map(int, row)))) for row in zip(*(values[port] for port in inputs))]
     payload = [port for port in ("data_o", "codeword_o") if port in widths]

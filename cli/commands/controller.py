@@ -17,7 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--memory", default="block", help="block (the default): inferred RAM; or external: a port")
     parser.add_argument("--name", default="ecc", help="the start of the module's name (default ecc)")
     parser.add_argument("--bursts", action="store_true", help="with Wishbone: cti and bte, for incrementing bursts")
-    parser.add_argument("--preload", metavar="FILE", help="a binary file that the memory holds after each reset")
+    parser.add_argument(
+        "--preload", metavar="FILE", help="what the memory holds after reset: binary, $readmemh, .coe or .mif"
+    )
     parser.add_argument(
         "--keep-on-reset", action="store_true", help="rst keeps the data and the error log; cold_rst clears them"
     )

@@ -80,6 +80,9 @@ class TileEngine(Block):
             (storer.stores, wiring.flipped(self.stores)),
         ):
             wiring.connect(m, source, sink)
+        if shape.covers_tile:
+            m.d.comb += decoder.address_i.eq(loader.cells_tile)
+            m.d.comb += self._encoder.address_i.eq(committer.endings.payload.tile)
         with m.If(scoreboard.is_planned):
             m.d.sync += loader.is_raw.eq(scoreboard.plan.task.is_injection)
         m.d.comb += [

@@ -10,7 +10,7 @@ from ...models import limits
 from ...models.algebra.integers import ceil_div
 from ...models.code.code import Code
 from ...models.exceptions import InputError
-from ...models.text import parse_integer
+from ...models.text import counted, parse_integer
 from ..word.cores import require_word_code
 from .registers import OFFSETS, REGISTER_BYTES, WORD_BITS
 from .tasks import EngineShape
@@ -52,9 +52,13 @@ class AddressMap:
         self.depth = self.tiles * self.rows
         # Where a word takes two clocks or more, half as many tasks keep the RAM busy.
         slots = EngineShape.slots // (2 if self.rows >= 2 * self.words else 1)
-        self.shape = EngineShape(
-            self.tiles, self.rows, self.row_bits, self.words, self.word_bytes, slots=slots, tag_bits=tag_bits
-        )
+        sizes = self.tiles, self.rows, self.row_bits, self.words, self.word_bytes
+        self.shape = EngineShape(*sizes, slots=slots, tag_bits=tag_bits, covers_tile=bool(code.address_bits))
+        if self.shape.covers_tile and code.address_bits < self.shape.tile_bits:
+            raise InputError(
+                f"the code covers {counted(code.address_bits, 'address bit')}, too few to number {self.tiles:,} tiles",
+                f"Design it with --address-bits {self.shape.tile_bits}, or give --tiles {1 << code.address_bits}",
+            )
         self.row_address_bits = self.shape.address_bits
         # The top address bit picks the registers.
         self.register_base = max(REGISTER_BYTES, 1 << ceil_log2(self.bytes))

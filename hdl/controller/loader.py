@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..backend.attributes import CARRIES_CODE
 from ..lib.counters import raster_counter
-from ..lib.logic import Block, kept_flag, wire
+from ..lib.logic import Block, held, kept_flag, wire
 from ..lib.queue import queue
 from .tasks import EngineShape
 
@@ -18,6 +18,7 @@ class Loader(Block):
         wanted, tile (in): a tile to load. There is room for one for each slot.
         loads (out), rows (in): streams of the rows asked for, and of the RAM's answers.
         cells (out): a stream of whole tiles.
+        cells_tile (out): if the code covers it, the number of the tile in `cells`.
         is_raw (in), raw_rows (out): while `is_raw`, the rows go to this stream instead.
     """
 
@@ -30,6 +31,7 @@ class Loader(Block):
                 "loads": Out(shape.loads),
                 "rows": In(shape.loaded_rows),
                 "cells": Out(stream.Signature(shape.cells)),
+                "cells_tile": Out(shape.tile_bits),
                 "is_raw": In(1),
                 "raw_rows": Out(shape.loaded_rows),
             }
@@ -52,6 +54,10 @@ class Loader(Block):
         cells = Signal(shape.cells, reset_less=True, attrs={CARRIES_CODE: 1})
         with m.If(gathers):
             m.d.sync += cells.eq(Cat(cells[shape.row_bits :], self.rows.payload))
+        if shape.covers_tile:
+            # A queue of its own, so that a fault on the way to the RAM's address cannot reach the decoder's too.
+            _, arriving = queue(m, "arriving_tiles", shape.slots, self.wanted, self.tile, gathers & gathered.last)
+            m.d.comb += self.cells_tile.eq(held(m, arriving, gathers, "gathered_tile"))
         with m.If(has_room):
             m.d.sync += self.cells.valid.eq(self.rows.valid & gathered.last & ~self.is_raw)
             m.d.sync += raw.valid.eq(self.rows.valid & self.is_raw)

@@ -103,7 +103,7 @@ class ProtectedMemory(Core):
 
     @property
     def verilog_ports(self) -> list[Port]:
-        bus = member_ports(self.bus, defaultdict(lambda: self.port.protocol), f"{self.port.prefix}_")
+        bus = member_ports(self.bus, defaultdict(lambda: self.port.title), f"{self.port.prefix}_")
         memory = member_ports(self.memory, MEMORY_MEANINGS, "mem_") if self._is_external else []
         return bus + memory + [Port(name, False, getattr(self, name), meaning) for name, meaning in _MEANINGS.items()]
 

@@ -13,7 +13,8 @@ from ...models.algebra.gf2 import ones
 class EngineShape:
     """`slots` tasks can be under way, and at an external memory `row_credits` reads.
 
-    A task's answer repeats its tag of `tag_bits`, which only the bus port understands.
+    A task's answer repeats its tag of `tag_bits`, which only the bus port understands. If the code
+    `covers_tile`, its check bits depend on the tile's number.
     """
 
     tiles: int
@@ -25,6 +26,7 @@ class EngineShape:
     slots: int = 16
     row_credits: int = 16
     tag_bits: int = 0
+    covers_tile: bool = False
 
     @property
     def cells(self) -> int:

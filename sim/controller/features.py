@@ -116,6 +116,20 @@ async def bad_tiles(rig: Rig) -> None:
         rig.require_stored(tile)
 
 
+async def wrong_addresses(rig: Rig) -> None:
+    """The sound cells of a tile whose number differs in one or two bits are refused."""
+    powers = [1 << bit for bit in range(rig.script.tiles.bit_length())]
+    tile = await filled(rig)
+    for other in sorted({tile ^ (one | second) for one in powers for second in (one, rig.rng.choice(powers))}):
+        if other < rig.script.tiles:
+            error = rig.codeword(tile) ^ rig.codeword(other)
+            await inject(rig, tile, error)
+            rig.require(await rig.run(Access(tile * rig.tile_bytes)), [None], f"tile {other}, read as tile {tile},")
+            await inject(rig, tile, error)
+    await rig.access([Access(tile * rig.tile_bytes)])
+    await rig.put(STATUS_UNCORRECTABLE=1)
+
+
 async def detect_only(rig: Rig) -> None:
     tile = await filled(rig)
     error = rig.script.correctable[-1]
@@ -296,7 +310,7 @@ async def timing(rig: Rig) -> str:
 
 
 SEEN_AT_THE_PORTS = (corrections, bad_tiles, saturation, bus_errors, raw_reads)
-ALL = (corrections, bad_tiles, detect_only, saturation, bus_errors, raw_reads, scrubbing, scrubs_of_the_tile_at_hand)
+ALL = (*SEEN_AT_THE_PORTS, detect_only, scrubbing, scrubs_of_the_tile_at_hand)
 
 
 async def check_each(rig: Rig, features: Sequence[Check]) -> None:

@@ -135,7 +135,7 @@ class Rig:
         return range(tile * self.tile_bytes, (tile + 1) * self.tile_bytes, 4)
 
     def codeword(self, tile: int) -> int:
-        return self.script.encode(self.data[tile * self.tile_bytes : (tile + 1) * self.tile_bytes])
+        return self.script.encode(self.data[tile * self.tile_bytes : (tile + 1) * self.tile_bytes], tile)
 
     def require_stored(self, tile: int, error: int = 0) -> None:
         wanted = self.bad.get(tile, self.codeword(tile) ^ error)

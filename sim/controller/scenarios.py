@@ -56,6 +56,7 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
         },
         blank=blank,
         generator=[codeword ^ blank for codeword in others],
+        address_cells=list(code.address_cells.columns),
         checks=as_numbers(code.matrix()),
         correctable=[sum(1 << cell for cell in error) for error in cases.anywhere(_ERRORS) + cases.corners()],
         uncorrectable=[error for error, refused in zip(as_numbers(noise), is_refused) if refused],

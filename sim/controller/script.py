@@ -30,6 +30,8 @@ class ControllerScript:
     # The model's codeword for zero, what each data bit adds to it, and the rows of its parity-check matrix.
     blank: int
     generator: list[int]
+    # What each bit of a tile's number adds. Empty unless the code covers an address.
+    address_cells: list[int]
     checks: list[int]
     correctable: list[int]
     # Empty for a perfect code.
@@ -46,12 +48,19 @@ class ControllerScript:
     def cells(self) -> int:
         return self.rows * self.row_bits
 
-    def encode(self, data: bytes | bytearray) -> int:
-        number = int.from_bytes(data, "little")
-        codeword = self.blank
-        for bit, cells in enumerate(self.generator):
-            codeword ^= cells * ((number >> bit) & 1)
-        return codeword
+    def blank_at(self, tile: int) -> int:
+        return self.blank ^ _sum_of(self.address_cells, tile)
 
-    def is_codeword(self, cells: int) -> bool:
-        return not any(((cells ^ self.blank) & check).bit_count() & 1 for check in self.checks)
+    def encode(self, data: bytes | bytearray, tile: int) -> int:
+        return self.blank_at(tile) ^ _sum_of(self.generator, int.from_bytes(data, "little"))
+
+    def is_codeword(self, cells: int, tile: int) -> bool:
+        difference = cells ^ self.blank_at(tile)
+        return not any((difference & check).bit_count() & 1 for check in self.checks)
+
+
+def _sum_of(vectors: list[int], chosen: int) -> int:
+    total = 0
+    for bit, cells in enumerate(vectors):
+        total ^= cells * ((chosen >> bit) & 1)
+    return total

@@ -25,9 +25,8 @@ class Traffic:
         self.is_running = True
 
     def _is_clean(self, tile: int) -> bool:
-        return (
-            tile < self.script.tiles and tile not in self.rig.bad and self.script.is_codeword(self.rig.ram.tile(tile))
-        )
+        is_usable = tile < self.script.tiles and tile not in self.rig.bad
+        return is_usable and self.script.is_codeword(self.rig.ram.tile(tile), tile)
 
     async def _strike(self) -> None:
         """Only clean tiles are struck, since two clusters are more than the code promises to correct."""

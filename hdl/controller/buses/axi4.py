@@ -41,6 +41,7 @@ class Axi4Port(BusPort):
 
     prefix = "s_axi"
     protocol = "AXI4"
+    has_channels = True
     defaults: ClassVar[Mapping[str, Any]] = {"data_width": 32, "id_width": 4}
 
     def members(self) -> dict[str, wiring.Member]:

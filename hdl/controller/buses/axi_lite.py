@@ -42,6 +42,7 @@ class AxiLitePort(BusPort):
 
     prefix = "s_axil"
     protocol = "AXI4-Lite"
+    has_channels = True
 
     def members(self) -> dict[str, wiring.Member]:
         return lite_members(self.layout)

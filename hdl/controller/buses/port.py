@@ -40,6 +40,8 @@ class BusPort(Block):
     defaults: ClassVar[Mapping[str, Any]] = {}
     # Whether a write can be asked for before the one before it is answered.
     overlaps_writes: ClassVar[bool] = True
+    # Whether reads and writes have channels of their own.
+    has_channels: ClassVar[bool] = False
 
     def __init__(self, layout: AddressMap, settings: BusSettings) -> None:
         self.layout = layout
@@ -57,6 +59,11 @@ class BusPort(Block):
     def members(self) -> dict[str, wiring.Member]:
         """The bus's signals, as its manager sees them."""
         raise NotImplementedError
+
+    @property
+    def title(self) -> str:
+        """The protocol with its settings, for the datasheet."""
+        return self.protocol
 
     @property
     def overlaps_reads(self) -> bool:

@@ -16,7 +16,8 @@ from ..tasks import EngineShape
 from .port import BusPort
 
 CLASSIC, CONSTANT_BURST, INCREMENTING_BURST, END_OF_BURST = 0b000, 0b001, 0b010, 0b111
-LINEAR = 0b00
+# The value of `bte` for a burst that wraps within so many words, or not at all.
+WRAPS = {0: 0b00, 4: 0b01, 8: 0b10, 16: 0b11}
 
 
 def wishbone_members(layout: AddressMap, **tags: wiring.Member) -> dict[str, wiring.Member]:
@@ -56,6 +57,10 @@ class WishbonePort(BusPort):
 
     def members(self) -> dict[str, wiring.Member]:
         return wishbone_members(self.layout, **({"cti": Out(3), "bte": Out(2)} if self.settings.bursts else {}))
+
+    @property
+    def title(self) -> str:
+        return f"{self.protocol} {'with registered feedback' if self.settings.bursts else 'classic'}"
 
     @property
     def overlaps_reads(self) -> bool:
@@ -121,7 +126,7 @@ class WishbonePort(BusPort):
     def _wants_more(self, m: Module) -> Value:
         """Whether the initiator promises to read the next word of the memory."""
         bus = self.bus
-        is_linear = (bus.cti == INCREMENTING_BURST) & (bus.bte == LINEAR)
+        is_linear = (bus.cti == INCREMENTING_BURST) & (bus.bte == WRAPS[0])
         return wire(m, is_linear & ~bus.we & ~at_least(bus.adr, self._last_word), "wants_more")
 
     def _burst(

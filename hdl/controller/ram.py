@@ -85,7 +85,7 @@ class SharedPort(RowMemory):
         store = self.stores.payload
         # The memory's answers cannot be stalled, so each read has room waiting for it.
         credits = self._shape.row_credits
-        has_row, row = queue(m, "answers", credits, port.rvalid, port.rdata, self.rows.ready)
+        has_row, row = queue(m, "answers", credits, port.rvalid, port.rdata, self.rows.ready, carries_code=True)
         asks = self.loads.valid & self.loads.ready
         is_taken = register(m, has_row & self.rows.ready, "is_taken", reset=True)
         has_credit = below(m, credits, credits, asks, is_taken, "reads_under_way")

@@ -1,25 +1,21 @@
 """Hex vectors and a self-checking bench for each port protocol, for people without Python."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...models.code.block_code import BlockCode
-from ...models.code.frames import Status, as_numbers
 from ...models.errors.lists import NO_CELL
 from ...models.errors.sampling import random_errors
 from ...models.stream import Beat
 from ...models.types import Bits
-from ..controller.layout import AddressMap
-from ..controller.registers import OFFSETS, WORD_BITS, WORD_BYTES
 from ..word.cores import random_addresses
 from .core_set import CoreSet
 from .templating import render
 
 _FRAMES = 6
 _WORDS = 64
-_TILES_TRIED = 4
 
 
 class Bench(NamedTuple):
@@ -116,63 +112,3 @@ def word_bench(cores: CoreSet) -> Bench:
             widths = {port.name: len(port.value) for port in cores.cores[role].word_ports if port.is_input == is_input}
             vectors.add(role, side, widths, list(zip(*(values[port] for port in widths))))
     return vectors.bench("word_tb", timeout=4 * _WORDS, is_clocked=cores.cores["decoder"].is_clocked)
-
-
-class _Access(NamedTuple):
-    """`data` is what a write stores, or what a read must give."""
-
-    data: int
-    address: int
-    is_write: bool
-    fails: bool = False
-
-
-def bus_bench(cores: CoreSet) -> Bench:
-    core = cores.cores["controller"]
-    layout = core.layout
-    accesses = list(_accesses(layout, core.preload))
-    vectors = Vectors(cores)
-    vectors.add(
-        "controller", "in", {"data": WORD_BITS, "address": layout.address_bits, "write": 1, "fails": 1}, accesses
-    )
-    # Reset fills every row before the first access is answered.
-    timeout = 2 * layout.tiles * (layout.rows + layout.words + 2) + 4 * len(accesses) * (
-        core.miss_latency + layout.rows
-    )
-    return vectors.bench("bus_tb", timeout, layout=layout, **core.options)
-
-
-def _accesses(layout: AddressMap, preload: bytes) -> Iterator[_Access]:
-    """Read the preload's two ends. In a few tiles, read an injected error corrected, then one that is refused."""
-    code = layout.code
-    rng = np.random.default_rng(0)
-
-    def put(register: str, value: int, word: int = 0) -> _Access:
-        return _Access(value, layout.register_base + OFFSETS[register] + WORD_BYTES * word, is_write=True)
-
-    def inject(address: int, error: int) -> Iterator[_Access]:
-        for word in range(layout.pattern_words):
-            yield put("INJECT_PATTERN", (error >> (WORD_BITS * word)) % (1 << WORD_BITS), word)
-        yield put("INJECT", address)
-
-    noise = rng.integers(0, 2, (_WORDS, *code.array), np.uint8)
-    blank = code.encode(np.zeros(code.data_bits, np.uint8))
-    is_refused = code.decode(blank ^ noise).status == Status.UNCORRECTABLE
-    # A perfect code refuses nothing.
-    refused = [error for error, flagged in zip(as_numbers(noise), is_refused) if flagged]
-    tiles = np.unique(np.linspace(0, layout.tiles - 1, _TILES_TRIED).astype(int)).tolist()
-    yield put("CONTROL", 0)
-    for address in (0, (len(preload) - 1) // WORD_BYTES * WORD_BYTES) if preload else ():
-        yield _Access(int.from_bytes(preload[address : address + WORD_BYTES], "little"), address, is_write=False)
-    for number, (tile, cells) in enumerate(zip(tiles, random_errors(code.errors, len(tiles), rng)), 1):
-        first = tile * layout.tile_bytes
-        words = {first + WORD_BYTES * k: int(rng.integers(1 << WORD_BITS)) for k in range(layout.words)}
-        yield from (_Access(data, address, is_write=True) for address, data in words.items())
-        yield from inject(first, sum(1 << cell for cell in cells.tolist() if cell != NO_CELL))
-        yield from (_Access(data, address, is_write=False) for address, data in words.items())
-        yield put("CORRECTED_COUNT", number)._replace(is_write=False)
-        for error in refused[number - 1 : number]:
-            yield from inject(first, error)
-            yield _Access(0, first, is_write=False, fails=True)
-            yield put("CLEAR", first)
-            yield _Access(0, first, is_write=False)

@@ -42,7 +42,8 @@ def ports(cores: CoreSet) -> str:
         rows.append((next(filter(None, found)), [len(port.value) if port else "-" for port in found]))
     first = next(iter(cores.cores.values()))
     prefixes = first.clock_domains.values() if first.is_clocked else ()
-    return render("ports.md", roles=list(by_role), rows=rows, clock_prefixes=prefixes, style=cores.style)
+    clocking = {"clock_prefixes": prefixes, "has_warm_reset": first.has_warm_reset, "style": cores.style}
+    return render("ports.md", roles=list(by_role), rows=rows, **clocking)
 
 
 def framing(cores: CoreSet) -> str:
@@ -86,12 +87,13 @@ def word_layout(cores: CoreSet) -> str:
 def wishbone(cores: CoreSet) -> str:
     """What the specification asks of a datasheet."""
     core = cores.cores["controller"]
-    return render("wishbone.md", core=core, style=cores.style) if core.options["bus"] == "wishbone" else ""
+    return render("wishbone.md", core=core, style=cores.style) if core.port.prefix == "wb" else ""
 
 
 def memory_map(cores: CoreSet) -> str:
     core = cores.cores["controller"]
-    return render("memory_map.md", name=cores.name, core=core, cells=cell_map(core.layout), registers=register_table())
+    tables = {"cells": cell_map(core.layout), "registers": register_table()}
+    return render("memory_map.md", name=cores.name, core=core, style=cores.style, **tables)
 
 
 def cell_map(layout: AddressMap) -> str:

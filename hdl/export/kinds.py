@@ -26,7 +26,8 @@ from .assertions.memories.fifo import fifo_proofs
 from .assertions.memories.ram import ram_proofs
 from .assertions.stream import handshake_proofs, stream_proofs
 from .assertions.word import word_proofs
-from .bench import Bench, bus_bench, stream_bench, word_bench
+from .bench import Bench, stream_bench, word_bench
+from .bus_bench import bus_bench
 from .c_codec import codec_header, codec_source
 from .core_set import CoreSet
 from .register_maps import c_header, system_rdl

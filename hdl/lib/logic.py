@@ -78,7 +78,7 @@ def register(m: Module, value: Any, name: str, *, reset: bool = False) -> Value:
     return delay(m, value, 1, name, reset=reset)
 
 
-def held(m: Module, value: Value, takes: Any, name: str) -> Value:
+def held(m: Module, value: Value, takes: Any, name: str) -> Signal:
     """A register that takes `value` only when `takes` is set."""
     latest = Signal(len(value), name=name, reset_less=True)
     with m.If(takes):

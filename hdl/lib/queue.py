@@ -3,16 +3,19 @@
 from amaranth.hdl import Module, Signal, Value
 from amaranth.lib.memory import Memory
 
-from ..backend.attributes import UNINITIALISED
+from ..backend.attributes import CARRIES_CODE, UNINITIALISED
 
 
-def queue(m: Module, name: str, depth: int, push: Value, word: Value, ready: Value) -> tuple[Value, Value]:
-    """Whether there is a word, and the oldest, which leaves if `ready` is set.
+def queue(
+    m: Module, name: str, depth: int, push: Value, word: Value, ready: Value, *, carries_code: bool = False
+) -> tuple[Value, Value]:
+    """Whether there is a word, and the oldest, which leaves if `ready` is set. For `carries_code`, see `CARRIES_CODE`.
 
     Amaranth's FIFOs also count their level, which puts an adder behind `ready`. Here that is only an enable.
     """
     depth = 1 << (depth - 1).bit_length()
-    m.submodules[name] = words = Memory(shape=len(word), depth=depth, init=[], attrs={UNINITIALISED: 1})
+    attrs = {UNINITIALISED: 1} | ({CARRIES_CODE: 1} if carries_code else {})
+    m.submodules[name] = words = Memory(shape=len(word), depth=depth, init=[], attrs=attrs)
     writer = words.write_port()
     reader = words.read_port(domain="comb")
     # The top bit tells a full queue from an empty one.

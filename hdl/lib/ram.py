@@ -90,7 +90,9 @@ class RamStyle:
     def array(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
         """A `buffer` that is not cut into lanes, so that a bench can strike its cells. They carry the code."""
         unregistered = inferred_ram(m, name, max(2, depth), write, read_at, advance, carries_code=True)
-        return held(m, unregistered, advance, "row")
+        row = held(m, unregistered, advance, "row")
+        row.attrs[CARRIES_CODE] = 1
+        return row
 
     def rom(self, m: Module, name: str, contents: Iterable[int], width: int, address: Value, advance: Any = 1) -> Value:
         m.submodules[name] = memory = Memory(shape=width, depth=1 << len(address), init=map(int, contents))

@@ -78,6 +78,11 @@ class ProtectedRam(MemoryCore):
     ) -> None:
         _require_servable(ports, two_clocks, byte_writes, scrub)
         self.configure(code, depth, two_clocks, inject, pipeline)
+        if 0 < code.address_bits < self.address_bits:
+            raise InputError(
+                f"{self.depth:,} words take {self.address_bits} address bits, but the code covers {code.address_bits}",
+                f"Design it with --address-bits {self.address_bits}, or give at most --depth {1 << code.address_bits}",
+            )
         self.has_one_port = ports == "1rw"
         self.byte_writes = bool(byte_writes)
         self.initialised = bool(initialised)
@@ -151,11 +156,14 @@ class ProtectedRam(MemoryCore):
     def summary(self) -> str:
         accesses = "a read or a write" if self.has_one_port else "a read and a write"
         size = f"{self.depth:,} words of {counted(self.code.data_bits, 'data bit')}"
-        return f"{size}; {accesses} every clock; read latency {self.latency} clocks"
+        summary = f"{size}; {accesses} every clock; read latency {self.latency} clocks"
+        if self.has_merge_port:
+            return f"{summary}; byte writes take a second read port, which doubles an FPGA's block RAM"
+        return summary + "; byte writes take an array with a read port and a write port" * self.byte_writes
 
     def elaborate(self, platform: object) -> Module:
         top = Module()
-        cells = self.cells(top, [inverted_cells(self.code)] * self.depth if self.initialised else ())
+        cells = self.cells(top, self._blank_words() if self.initialised else ())
         writing = self.side(top, "write")
         reading = self.side(top, "read")
         user_reads = wire(top, self.read_i & ~self.write_i, "user_reads") if self.has_one_port else self.read_i
@@ -174,6 +182,14 @@ class ProtectedRam(MemoryCore):
             fetcher.build(reading, cells.read_port(domain=self.domain("read")), on_their_way)
         self._answer(reading, user_reads, self._exists(read_address))
         return top
+
+    def _blank_words(self) -> list[int]:
+        """The codeword of zero at each address."""
+        words = [inverted_cells(self.code)]
+        flips = self.code.address_cells.columns if self.code.address_bits else [0] * self.address_bits
+        for flipped in flips[: self.address_bits]:
+            words += [word ^ flipped for word in words]
+        return words[: self.depth]
 
     def _exists(self, address: Value) -> Value:
         return Const(1, 1) if self.depth == 1 << self.address_bits else ~at_least(address, self.depth)
@@ -228,6 +244,8 @@ class ProtectedRam(MemoryCore):
             error ^= old_error
         m.submodules.encoder = self.encoder
         m.d.comb += self.encoder.data_i.eq(data)
+        if self.code.address_bits:
+            m.d.comb += self.encoder.address_i.eq(self.store.address)
         m.d.comb += [port.eq(value) for port, value in zip(self.store, (*stages[-1], self.encoder.codeword_o ^ error))]
         if not self.write_latency:
             return []
@@ -240,7 +258,7 @@ class ProtectedRam(MemoryCore):
         decoder = self.merge_decoder
         if decoder is not self.decoder:
             m.submodules.merge_decoder = decoder
-            m.d.comb += decoder.codeword_i.eq(self.merge_fetcher.word)
+            self.merge_fetcher.feed(m, decoder)
         lanes = (slice(low, low + 8) for low in range(0, code.data_bits, 8))
         merged = Cat(Mux(is_new, data[lane], decoder.data_o[lane]) for is_new, lane in zip(strobe, lanes))
 
@@ -256,8 +274,8 @@ class ProtectedRam(MemoryCore):
         m.submodules.decoder = decoder = self.decoder
         overlay = self.fetcher.overlay
         exists = delay(m, exists, self.latency, "exists")
+        self.fetcher.feed(m, decoder)
         m.d.comb += [
-            decoder.codeword_i.eq(self.fetcher.word),
             self.read_valid_o.eq(delay(m, user_reads, self.latency, "is_answered", reset=True)),
             self.read_data_o.eq(decoder.data_o if overlay is None else decoder.data_o | overlay),
             self.corrected_o.eq(self.read_valid_o & exists & decoder.corrected_o),

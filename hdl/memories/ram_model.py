@@ -37,8 +37,11 @@ class RamModel:
 
     def word(self, address: int) -> int:
         if address not in self.words and self._ram.initialised:
-            return encoded(self._code, 0)
+            return encoded(self._code, 0, address)
         return self.words[address]
+
+    def _answer(self, address: int) -> Answer:
+        return decoded(self._code, self.word(address), address)
 
     def outputs(self) -> dict[str, int]:
         """Those that mean something in this clock."""
@@ -63,7 +66,7 @@ class RamModel:
         self._has_swept = False
         if inputs["read_i"] and not (ram.has_one_port and inputs["write_i"]):
             address = inputs[ram.address_port("read")]
-            read = _Read(decoded(self._code, self.word(address)) if address < ram.depth else None)
+            read = _Read(self._answer(address) if address < ram.depth else None)
         if inputs["write_i"]:
             self._write(inputs)
         elif ram.scrubber and not inputs["read_i"]:
@@ -81,18 +84,18 @@ class RamModel:
         error = inputs.get("inject_i", 0)
         strobe = inputs.get("write_strobe_i", -1)
         if kept := sum(1 << bit for bit in range(code.data_bits) if not strobe >> bit // 8 & 1):
-            old = decoded(code, self.word(address))
+            old = self._answer(address)
             data = data & ~kept | old.data & kept
             if old.is_uncorrectable:
-                error ^= self.word(address) ^ encoded(code, old.data)
-        self.words[address] = encoded(code, data) ^ error
+                error ^= self.word(address) ^ encoded(code, old.data, address)
+        self.words[address] = encoded(code, data, address) ^ error
         if address == self.scrub_address:
             self._repair = None
 
     def _scrub(self) -> _Read | None:
         """The scrubber's use of an idle clock."""
         if not self._is_visiting:
-            answer = decoded(self._code, self.word(self.scrub_address))
+            answer = self._answer(self.scrub_address)
             self._is_visiting = True
             self._repair = None if answer.is_uncorrectable else answer.data
             if not (answer.is_corrected or self._ram.has_merge_port):
@@ -100,7 +103,7 @@ class RamModel:
             return _Read(answer, is_scrubbers=True)
         if self._has_answer:
             if self._repair is not None:
-                self.words[self.scrub_address] = encoded(self._code, self._repair)
+                self.words[self.scrub_address] = encoded(self._code, self._repair, self.scrub_address)
             self._is_visiting = False
             self._has_answer = False
             self.scrub_address = (self.scrub_address + 1) % self._ram.depth

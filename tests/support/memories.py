@@ -19,6 +19,11 @@ def small_code():
     return design(30, "box:2", "fire", detect="any:2", invert=True)
 
 
+@cache
+def secded(address_bits=0):
+    return design(39, "any:1", "matrix", detect="any:2", address_bits=address_bits)
+
+
 def generated(folder, command, code=None):
     """The module's file, after `clusterecc` with that command and its flags."""
     kind, *flags = command.split()

@@ -6,7 +6,7 @@ import pytest
 from amaranth.sim import Simulator
 from hardware import assert_lint_clean, needs_ghdl, needs_icarus
 from macros import replace_rams
-from memories import ASIC, damage, generated, plain_bench, simulated, small_code, unproven
+from memories import ASIC, damage, generated, plain_bench, secded, simulated, small_code, unproven
 
 from clusterecc.hdl import ProtectedFifo
 from clusterecc.hdl.word.cores import data_cells
@@ -35,6 +35,11 @@ def test_a_struck_tlast_is_corrected():
 def test_a_beat_that_leaves_no_room_for_tlast_is_refused():
     with pytest.raises(InputError, match="--data-bits 19"):
         ProtectedFifo(small_code(), 4, width=18)
+
+
+def test_a_code_that_protects_an_address_is_refused():
+    with pytest.raises(InputError, match="FIFOs have none"):
+        ProtectedFifo(secded(6), 4)
 
 
 def test_two_clocks_round_the_depth_up():

@@ -1,12 +1,14 @@
 """The RAM: what it promises, as directed cases; and its Verilog and VHDL against the model and the proofs."""
 
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 from amaranth.sim import Simulator
 from hardware import assert_lint_clean, needs_ghdl, needs_icarus
 from macros import replace_rams
-from memories import ASIC, damage, generated, plain_bench, simulated, small_code, unproven
+from memories import ASIC, damage, generated, plain_bench, secded, simulated, small_code, unproven
 
 from clusterecc.cli.main import main
 from clusterecc.hdl import ProtectedRam
@@ -96,6 +98,11 @@ def test_what_cannot_be_built_is_refused(tmp_path, capsys, flags, reason):
     assert reason in capsys.readouterr().err and not (tmp_path / "ram").exists()
 
 
+def test_a_code_that_covers_too_few_address_bits_is_refused():
+    with pytest.raises(InputError, match="--address-bits 7, or give at most --depth 64"):
+        ProtectedRam(secded(6), 65)
+
+
 def test_a_page_is_refused():
     with pytest.raises(InputError, match="tile"):
         ProtectedRam(design("8x16", "box:2x2", "fire", tile="8x8"), 8)
@@ -122,6 +129,56 @@ def test_the_verilog_passes_lint_and_both_benches(tmp_path, flags):
     verdict = simulated(source)
     assert verdict.passed and " 0 corrected" not in verdict.message and " 0 flagged" not in verdict.message
     assert plain_bench(source).strip() == "PASS"
+
+
+@pytest.mark.slow
+@needs_icarus
+@pytest.mark.once(0, 1)
+@pytest.mark.parametrize(
+    ("flags", "address_bits", "latency"),
+    [
+        ("", 0, 2),
+        ("--byte-writes --scrub --no-initial-values --ram-modules", 6, 2),
+        ("--scrub --pipeline 3 --reset async --no-initial-values", 0, 5),
+        ("--byte-writes --pipeline 1", 6, 3),
+        ("--byte-writes --scrub --harden", 6, 2),
+    ],
+)
+def test_a_bench_that_shares_nothing_with_the_model_passes(tmp_path, flags, address_bits, latency):
+    source = generated(tmp_path, f"ram --depth 12 --inject {flags}", secded(address_bits))
+    replace_rams(source)
+    macros = ["-DBYTE_WRITES"] * ("--byte-writes" in flags)
+    bench = Path(__file__).with_name("user_tb.v")
+    subprocess.run(["iverilog", "-g2005", *macros, "-o", "tb.vvp", bench, source], cwd=tmp_path, check=True)
+    printed = subprocess.check_output(["vvp", "tb.vvp"], cwd=tmp_path, text=True)
+    assert printed == f"faults 0, unanswered 0, latency {latency}, repaired {int('--scrub' in flags)}\n"
+
+
+@pytest.mark.slow
+@needs_icarus
+@pytest.mark.once
+@pytest.mark.parametrize("flags", ["", "--byte-writes --scrub --inject", "--two-clocks --pipeline 5", "--ports 1rw"])
+def test_the_check_bits_cover_the_address(tmp_path, flags):
+    source = generated(tmp_path, f"ram --depth 13 {flags}", secded(6))
+    assert_lint_clean(source)
+    assert simulated(source).passed
+    assert unproven(source) == []
+
+
+@pytest.mark.slow
+@thorough
+@needs_icarus
+def test_a_stuck_address_line_of_the_array_never_gives_another_word_as_good(tmp_path):
+    source = generated(tmp_path, "ram --depth 12 --inject", secded(6))
+    damage(source, "cells[read_address_i]", "cells[read_address_i & 4'b1101]")
+    bench = tmp_path / "tb.v"
+    text = Path(__file__).with_name("user_tb.v").read_text()
+    # Any flagged answer is now right. A word with a wrong cell as well is beyond the promise.
+    text = text.replace("case (wanted_states", "if (!uncorrectable) case (wanted_states").replace("= below(3);", "= 0;")
+    bench.write_text(text)
+    subprocess.run(["iverilog", "-g2005", "-o", "tb.vvp", bench, source], cwd=tmp_path, check=True)
+    assert subprocess.check_output(["vvp", "tb.vvp"], cwd=tmp_path, text=True).startswith("faults 0, unanswered 0")
+    assert not simulated(source).passed
 
 
 @pytest.mark.slow
@@ -172,7 +229,7 @@ def test_the_proofs_hold(tmp_path, flags):
     [
         ("--scrub", " & ~scrub_is_overwritten", "", "the scrubber writes only"),
         ("--byte-writes", "= merge_uncorrectable &", "= 1'b0 &", "leaves an uncorrectable word"),
-        ("", "(store_address == read_address_i)", "(store_address == 3'd1)", "the latest earlier write"),
+        ("", "store_address[1:0] == read_address_i[1:0]", "store_address[1:0] == 2'd1", "the latest earlier write"),
     ],
 )
 def test_the_bench_and_the_proofs_catch_a_fault(tmp_path, flags, sound, broken, claim):
@@ -187,7 +244,7 @@ def test_the_bench_and_the_proofs_catch_a_fault(tmp_path, flags, sound, broken, 
 @needs_icarus
 def test_the_plain_bench_catches_a_fault(tmp_path):
     source = generated(tmp_path, "ram --depth 8")
-    damage(source, "(store_address == read_address_i)", "1'b0")
+    damage(source, "store_address[1:0] == read_address_i[1:0]", "1'b0")
     assert "FAIL" in plain_bench(source)
 
 

@@ -9,7 +9,7 @@ from ....memories.words import encoded
 from ...core_set import CoreSet
 from .. import Proof, Property, delayed, holds, preamble
 from ..membership import membership_function
-from .words import decoding_properties, literal, memory_proof, noisy_codeword, parts_of
+from .words import decoding_properties, given_noisy, literal, memory_proof, noisy_codeword, parts_of
 
 
 def ram_proofs(cores: CoreSet) -> list[Proof]:
@@ -49,7 +49,7 @@ def _accesses(ram: ProtectedRam) -> str:
         + delayed("f_write_address", write_address, ram.address_bits, wait)
         + delayed("f_write_data", "write_data_i", code.data_bits, wait)
         + delayed("f_write_error", _injected(ram), cells, wait)
-        + parts_of("f_stored", code, f"store_word ^ f_write_error_{wait}")
+        + parts_of("f_stored", code, f"store_word ^ f_write_error_{wait}", "store_address")
     )
 
 
@@ -86,6 +86,8 @@ def _encoding(ram: ProtectedRam, style: HdlStyle) -> Property:
     is_right = f"f_stored_syndrome == 0 && f_stored_data == f_write_data_{wait}"
     body = preamble(style, wait) + _accesses(ram)
     body += holds("is_the_codeword", f"!(f_write_{wait} && f_write_is_whole_{wait}) || {is_right}")
+    if ram.scrubber:
+        body += holds("repair_is_a_codeword", f"!store || f_write_{wait} || f_stored_syndrome == 0")
     return Property("encoding", "a write of a whole word stores the model's codeword", body, wait)
 
 
@@ -122,6 +124,11 @@ def _latest_word(ram: ProtectedRam, fetcher: Fetcher) -> str:
         overlaid = f"{{f_forwarded_data, {literal(encoded(code, 0), cells)}}}"
         wanted = f"{is_forwarded[1]} ? {overlaid} : {{{code.data_bits}'d0, {wanted}}}"
         got = f"{{{name}_overlay, {got}}}"
+    if code.address_bits:
+        address = f"f_{name}_at_1" if fetcher.overlay is None else f"{is_forwarded[1]} ? 0 : f_{name}_at_1"
+        text += delayed(f"f_{name}_home", address, ram.address_bits, 1)
+        is_home = f"{name}_word_address == f_{name}_home_1"
+        text += holds(f"{name}_has_its_address", f"!f_{name}_fetch_{FETCH_LATENCY} || {is_home}")
     text += delayed(f"f_{name}_wanted", wanted, cells + code.data_bits, 1)
     return text + holds(f"{name}_is_the_latest", f"!f_{name}_fetch_{FETCH_LATENCY} || {got} == f_{name}_wanted_1")
 
@@ -129,12 +136,12 @@ def _latest_word(ram: ProtectedRam, fetcher: Fetcher) -> str:
 def _merging(ram: ProtectedRam, style: HdlStyle) -> Iterator[Property]:
     code = ram.code
     wait = ram.write_latency
-    replaced = {f"{ram.merge_fetcher.name}_word": "f_noisy"}
+    replaced = given_noisy(ram.merge_fetcher.name, code)
     new_bits = ", ".join(f"f_strobe_{wait}[{bit // 8}]" for bit in reversed(range(code.data_bits)))
     common = preamble(style, wait) + _accesses(ram) + f"wire f_merges = f_write_{wait} && !f_write_is_whole_{wait};\n"
     is_merged = f"f_stored_data == (f_write_data_{wait} & f_new | f_data & ~f_new)"
     merges = (
-        noisy_codeword(code)
+        noisy_codeword(ram)
         + delayed("f_strobe", "write_strobe_i", len(ram.write_strobe_i), wait)
         + f"wire [{code.data_bits - 1}:0] f_new = {{{new_bits}}};\n"
         + membership_function("is_error", code.errors)
@@ -149,8 +156,8 @@ def _merging(ram: ProtectedRam, style: HdlStyle) -> Iterator[Property]:
 
     # Every word is some codeword with some of its check cells flipped.
     keeps = (
-        noisy_codeword(code, sum(1 << cell for cell in code.check_indices.tolist()))
-        + parts_of("f_old", code, "f_noisy")
+        noisy_codeword(ram, sum(1 << cell for cell in code.check_indices.tolist()))
+        + parts_of("f_old", code, "f_noisy", "f_address")
         + holds("syndrome_is_kept", "!f_merges || !merge_uncorrectable || f_stored_syndrome == f_old_syndrome")
     )
     claim = "a byte write leaves an uncorrectable word with the same syndrome, and so uncorrectable"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from .....models.algebra.gf2 import BitMatrix
 from .....models.code.code import Code
+from ....memories.core import MemoryCore
 from ....memories.words import encoded
 from ....word.cores import data_cells
 from ....word.finder import parity_checks
@@ -28,28 +29,45 @@ def literal(value: int, bits: int) -> str:
     return f"{bits}'h{value:x}"
 
 
-def parts_of(name: str, code: Code, word: str) -> str:
-    """The wires `name`_syndrome and `name`_data of a word."""
+def _blank(name: str, code: Code, address: str) -> str:
+    """The wire `name`, which is the codeword of zero at `address`."""
+    cells = code.errors.cells
+    text = f"wire [{cells - 1}:0] {name} = {literal(encoded(code, 0), cells)}"
+    if not code.address_bits:
+        return f"{text};\n"
+    return matrix_product(f"{name}_moved", code.address_cells, address) + f"{text} ^ {name}_moved;\n"
+
+
+def parts_of(name: str, code: Code, word: str, address: str = "0") -> str:
+    """The wires `name`_syndrome and `name`_data of a word at `address`."""
     cells = code.errors.cells
     return (
         f"wire [{cells - 1}:0] {name} = {word};\n"
-        + matrix_product(f"{name}_syndrome", parity_checks(code), f"({name} ^ {literal(encoded(code, 0), cells)})")
+        + _blank(f"{name}_blank", code, address)
+        + matrix_product(f"{name}_syndrome", parity_checks(code), f"({name} ^ {name}_blank)")
         + matrix_product(f"{name}_data", BitMatrix.selecting(data_cells(code), cells), name)
     )
 
 
-def noisy_codeword(code: Code, noisy_cells: int = -1) -> str:
-    """`f_noisy` is the model's codeword of any `f_data`, with any `f_noise` in the cells of a mask."""
+def noisy_codeword(core: MemoryCore, noisy_cells: int = -1) -> str:
+    """`f_noisy` is the model's codeword of any `f_data` at any `f_address`, with any `f_noise` in some cells."""
+    code = core.code
     cells = code.errors.cells
     blank = encoded(code, 0)
     generator = BitMatrix(tuple(encoded(code, 1 << bit) ^ blank for bit in range(code.data_bits)), cells)
     return (
-        f"// Nothing drives these two, so they are free.\nwire [{code.data_bits - 1}:0] f_data;\n"
-        f"wire [{cells - 1}:0] f_free;\n"
+        f"// Nothing drives these three, so they are free.\nwire [{code.data_bits - 1}:0] f_data;\n"
+        f"wire [{core.address_bits - 1}:0] f_address;\nwire [{cells - 1}:0] f_free;\n"
         f"wire [{cells - 1}:0] f_noise = f_free & {literal(noisy_cells % (1 << cells), cells)};\n"
         + matrix_product("f_linear", generator, "f_data")
-        + f"wire [{cells - 1}:0] f_noisy = f_linear ^ {literal(blank, cells)} ^ f_noise;\n"
+        + _blank("f_blank", code, "f_address")
+        + f"wire [{cells - 1}:0] f_noisy = f_linear ^ f_blank ^ f_noise;\n"
     )
+
+
+def given_noisy(port: str, code: Code) -> dict[str, str]:
+    """The replacements that make a read port of the array give `f_noisy`."""
+    return {f"{port}_word": "f_noisy"} | ({f"{port}_word_address": "f_address"} if code.address_bits else {})
 
 
 def decoding_properties(
@@ -63,14 +81,14 @@ def decoding_properties(
     common = (
         preamble(cores.style, clocks)
         + definitions
-        + noisy_codeword(code)
+        + noisy_codeword(core)
         + delayed("f_past_data", "f_data", data_bits, stages)
         + delayed("f_past_noise", "f_noise", code.errors.cells, stages)
         + membership_function("is_error", code.errors)
     )
     # A reset that reaches the decoder's registers would hide their parities from the solver, and leaves no answer.
     reset = core.clock_domains[core.domain("read")] + cores.style.reset_port
-    replaced = {"read_word": "f_noisy", reset: f"1'b{int(cores.style.is_active_low)}", **replaced}
+    replaced = {**given_noisy("read", code), reset: f"1'b{int(cores.style.is_active_low)}", **replaced}
     is_right = f"f_answer == f_past_data_{stages}"
     corrects = holds("clean_word_passes", f"!f_valid || {noise} != 0 || {is_right} && f_flags == 0")
     corrects += holds("error_is_removed", f"!f_valid || !is_error({noise}) || {is_right} && f_flags == 1")
@@ -83,3 +101,13 @@ def decoding_properties(
         detects += holds("error_is_flagged", f"!f_valid || !is_detected({noise}) || is_error({noise}) || f_flags == 2")
         claim = f"any other error of {code.detect.spec} in it is flagged uncorrectable"
         yield Property("detection", claim, common + detects, clocks, replaced=replaced)
+    if code.address_bits:
+        slips = (
+            f"// The wrong address bits, which are free.\nwire [{core.address_bits - 1}:0] f_slip;\n"
+            f"wire [{core.address_bits - 1}:0] f_further = f_slip & f_slip - 1;\n"
+            "wire f_is_light = f_slip != 0 && (f_further & f_further - 1) == 0;\n"
+            + matrix_product("f_slipped", code.address_cells, "f_slip")
+            + holds("wrong_word_is_flagged", f"!f_valid || !f_is_light || {noise} != f_slipped || f_flags == 2")
+        )
+        claim = "a sound word from an address with one or two wrong bits is flagged uncorrectable"
+        yield Property("address", claim, common + slips, clocks, replaced=replaced)

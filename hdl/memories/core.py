@@ -7,8 +7,10 @@ from amaranth.hdl import DomainRenamer, Module, Signal
 from amaranth.lib.memory import Memory
 
 from ...models import limits
+from ...models.code.block_code import require_code
 from ...models.code.code import Code
-from ...models.text import parse_integer
+from ...models.exceptions import InputError
+from ...models.text import format_sides, parse_integer
 from ..backend.attributes import CARRIES_CODE, UNINITIALISED
 from ..core import Core
 from ..lib.ram import BLANK_RAM, Write
@@ -19,6 +21,19 @@ TWO_CLOCKS = {"write": "write_", "read": "read_"}
 INJECT_MEANING = "a bit for each cell, XORed into the codeword that is being written; tie it to 0 in normal use"
 
 
+def _require_one_short_codeword(code: object) -> Code:
+    try:
+        return require_word_code(code)
+    except InputError:
+        code = require_code(code)
+        unit = "page" if code.is_page else "codeword"
+        raise InputError(
+            f"each word of this memory is one codeword of up to {limits.MATRIX_CELLS:,} cells that is decoded at once, "
+            f"and this is a {code.family} code's {unit} of {format_sides(code.array)} cells",
+            "Design a code for one word, like --array N --data-bits 64 --errors box:3, or use `generate`",
+        ) from None
+
+
 class MemoryCore(Core):
     """`store` is what enters the array `cells` in this clock."""
 
@@ -26,7 +41,7 @@ class MemoryCore(Core):
 
     def configure(self, code: Code, depth: int, two_clocks: bool, inject: bool, pipeline: int) -> None:
         """Check and keep the options that both have."""
-        self.code = require_word_code(code)
+        self.code = _require_one_short_codeword(code)
         self.depth = self.fitted_depth(parse_integer(depth, "--depth", low=2), bool(two_clocks))
         limits.require("words", self.depth, MAX_DEPTH, "Give a smaller --depth, and use several in banks")
         self.address_bits = (self.depth - 1).bit_length()

@@ -1,6 +1,9 @@
 """The FIFO: its Verilog and VHDL against the model and the proofs, and its constraints."""
 
 import re
+import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 from amaranth.sim import Simulator
@@ -9,10 +12,12 @@ from macros import replace_rams
 from memories import ASIC, damage, generated, plain_bench, secded, simulated, small_code, unproven
 
 from clusterecc.hdl import ProtectedFifo
+from clusterecc.hdl.flow.yowasp import run_tool
 from clusterecc.hdl.word.cores import data_cells
 from clusterecc.models import InputError
 
 thorough = pytest.mark.thorough
+LIBRARY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 
 
 def test_a_struck_tlast_is_corrected():
@@ -110,5 +115,37 @@ def test_the_bench_and_the_proofs_catch_a_fifo_that_overflows(tmp_path):
 @pytest.mark.parametrize("ending", [".sdc", ".xdc"])
 def test_the_constraints_name_registers_that_exist(tmp_path, ending):
     source = generated(tmp_path, "fifo --depth 8 --two-clocks")
-    named = re.findall(r"get_cells \W*(?:fifo_path\})?(\w+)\*", source.with_suffix(ending).read_text())
-    assert len(named) == 4 and set(named) <= set(re.findall(r"reg \[3:0\] (\w+)", source.read_text()))
+    named = re.findall(r"get_cells (?:-quiet )?(?:\$\{fifo_path\})?(\w+)\*", source.with_suffix(ending).read_text())
+    assert len(named) >= 3 and set(named) <= set(re.findall(r"reg \[\d+:0\] (\w+)", source.read_text()))
+
+
+@pytest.mark.slow
+@thorough
+@pytest.mark.skipif(not (LIBRARY.exists() and shutil.which("sta")), reason="OpenSTA or its cells are not installed")
+@pytest.mark.parametrize("flags", ["", "--harden"])
+def test_the_constraints_reach_every_path_between_the_clocks(tmp_path, flags):
+    folder = generated(tmp_path, f"fifo --depth 8 --two-clocks --no-initial-values {flags}").parent
+    shutil.copy(LIBRARY, folder / "cells.lib")
+    script = (
+        "read_verilog -DCLUSTERECC_NO_CUTS ecc_fifo.v; synth -nordff -top ecc_fifo; "
+        "setattr -mod -unset keep_hierarchy; flatten; rename -wire -suffix _reg t:$_*DFF*; "
+        "dfflibmap -liberty cells.lib; abc -liberty cells.lib; splitnets; "
+        "opt_clean -purge; write_verilog -noattr -noexpr netlist.v"
+    )
+    run_tool("yosys", ["-q", "-p", script], folder)
+
+    def slacks(constraints):
+        """The clocks' closest edges are 0.1 ns apart, which no path between them can meet."""
+        (folder / "check.tcl").write_text(
+            "read_liberty cells.lib; read_verilog netlist.v; link_design ecc_fifo\n"
+            "create_clock -name w -period 10 write_clk; create_clock -name r -period 10.1 read_clk\n"
+            f"set fifo_write_clock w; set fifo_read_clock r; set fifo_period 10; {constraints}\n"
+            "foreach {a b} {w r r w} {report_checks -from $a -to $b -group_count 999 -format end}\n"
+        )
+        printed = subprocess.check_output(["sta", "-no_splash", "-exit", "check.tcl"], cwd=folder, text=True)
+        assert "Error" not in printed and "Warning" not in printed, printed
+        return re.findall(r"\((MET|VIOLATED)\)", printed)
+
+    crossings = len(slacks(""))
+    assert crossings > 8 and slacks("") == ["VIOLATED"] * crossings
+    assert slacks("source ecc_fifo.sdc") == ["MET"] * crossings

@@ -104,7 +104,7 @@ def test_a_code_that_covers_too_few_address_bits_is_refused():
 
 
 def test_a_page_is_refused():
-    with pytest.raises(InputError, match="tile"):
+    with pytest.raises(InputError, match="page of 8x16 cells"):
         ProtectedRam(design("8x16", "box:2x2", "fire", tile="8x8"), 8)
 
 

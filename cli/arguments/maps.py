@@ -26,8 +26,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--columns",
         metavar="NAMES",
-        help="a table's columns in order, from address, read, written, bit, frame, fail, row, col, x, y, z, and - to "
-        "ignore one. If the first is -, write --columns=-,row,col",
+        help="a table's columns in order, from address, read, written, bit, xor, frame, fail, row, col, x, y, z, and "
+        "- to ignore one. If the first is -, write --columns=-,row,col",
     )
     group.add_argument("--radix", metavar="R", help="16, 10 or 2: the base of numbers that have no 0x or 0b")
     group.add_argument("--word-bits", metavar="B", help="the size of the words in a log or a dump")

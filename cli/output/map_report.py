@@ -21,7 +21,7 @@ from .printing import print_table
 _LISTED_SHAPES = 12
 _MAX_DRAWN_CELLS = 64
 _LINE_CHARACTERS = 120
-_FAILURE_RATE = "`clusterecc reliability --maps` gives such a memory's failure rate."
+_FAILURE_RATE = "`clusterecc reliability --maps` gives such a memory's failure rate, from the code of one tile."
 # Where a code for clusters corrects fewer of the frames, one for noise is tried.
 _TOO_FEW_FRAMES = 0.5
 # Below these bit error rates, errors are not taken for noise. A log of words usually gathers a whole run's strikes.

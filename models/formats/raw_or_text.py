@@ -20,6 +20,8 @@ _PRINTABLE = string.printable.encode() + b"\b\x1a\x1b"
 _CONTROL = bytes(code for code in range(32) if code not in _PRINTABLE)
 # A dump in text has a line break in at least so many characters, unless it is one line.
 _LONGEST_LINE = 200
+# So many of a memory's bytes are still as they were written. In text, a byte's two digits may have half each.
+_MOSTLY = 0.7
 
 
 def has_raw_suffix(path: PathLike) -> bool:
@@ -56,10 +58,15 @@ def holds_raw_bytes(path: PathLike, written: bytes | None) -> bool | None:
         return True
     if written is None:
         return False
+    fits_raw = share(written) > _MOSTLY
+    fits_text = share((written.hex() + written.hex().upper()).encode()) > 1 - _MOSTLY
+    if fits_raw and not fits_text:
+        return True
     if share(_HEX) == 1:
-        return _digits_are_raw(chr(counts.argmax()), written)
+        may_be_raw = fits_raw if written else np.count_nonzero(counts) <= len(string.digits)
+        return None if may_be_raw else False
     has_lines = block.endswith((b"\n", b"\r")) or share(b"\r\n") * _LONGEST_LINE > 1
-    if share(written) > 0.9 and (not has_lines or set(written) & set(_SPACE)):
+    if fits_raw and not has_lines:
         return True
     if 2 * share(_HEX + _DUMP_MARKS) > 1 - share(_SPACE) or (has_lines and written):
         return False
@@ -82,12 +89,3 @@ def _is_wide_text(start: bytes) -> bool:
     if encoding in ("utf-16", "utf-32"):
         return is_plain or ("\n" in text and "\ufffd" not in text and "".join(text.split()).isprintable())
     return is_plain and sum(map(text.count, " ,\r\n")) * _LONGEST_LINE > len(text)
-
-
-def _digits_are_raw(commonest: str, written: bytes) -> bool | None:
-    """For a file of hex digits with no break, the pattern that was written may fit one reading only."""
-    fits_raw = ord(commonest) in written
-    fits_text = commonest.lower() in written.hex()
-    if written and not fits_raw:
-        return False
-    return True if fits_raw and not fits_text else None

@@ -13,25 +13,28 @@ from .table import Row
 
 IGNORED = "-"
 WORD_ROLES = ("address", "read", "written")
+# Each of these alone says which bits of a word are wrong.
+BIT_ROLES = ("bit", "xor")
 # Counted from the last axis, which is the fastest.
 AXES = {"x": -1, "col": -1, "column": -1, "y": -2, "row": -2, "z": -3, "plane": -3, "layer": -3}
 AXES |= {f"axis{k}": k for k in range(limits.AXES)}
 NAME_THEM = (
-    "Name the columns in order with --columns, from address, read, written, bit, frame, fail, the axes (like row,col "
-    "or x,y), and - for one to ignore"
+    "Name the columns in order with --columns, from address, read, written, bit, xor, frame, fail, the axes (like "
+    "row,col or x,y), and - for one to ignore"
 )
 
 _BYTE_ADDRESSES = "byteaddress byteaddr byteoffset"
 _SYNONYMS = {
     "address": "address addr adr wordaddress wordaddr memaddress memoryaddress",
-    "read": "read got actual content readback observed found dataread readdata readvalue wordread rdata",
+    "read": "read got act actual content readback observed found dataread readdata readvalue wordread rdata",
     "written": "written wrote write expected exp pattern golden datawritten writtendata writedata expecteddata "
     "expectedvalue wordwritten wdata",
     "bit": "bit bitpos bitposition bitindex bitidx bitid bitno bitnum bitnumber bitoffset databit failingbit",
+    "xor": "xor xormask errormask errmask failmask flipmask bitmask errbits",
     "frame": "frame page map chip bank bankgroup bankarray rank channel pseudochannel pcid stack sid die wafer lot "
     "device dut board module dimm server datacenter sample run round cycle iteration shot "
     "memory socket processorsocket imc mc controller memorycontroller node card slot dimmslot host machine "
-    "subchannel chan ch bg ba chipselect physicalrank subrank lun",
+    "subchannel chan ch bg ba cs chipselect physicalrank subrank lun",
     "fail": "fail failed failing wrong flipped upset",
     "row": "zeile",
     "col": "spalte",
@@ -42,15 +45,16 @@ _SYNONYMS = {
     "data": "data value",
     "stored": "storeddata",
     "pin": "dq io",
+    "mask": "mask diff",
     # These say more about an error, and never tell two apart.
-    "note": "note notes comment comments remark xor mask errormask errbits diff syndrome count flips bitflips index",
+    "note": "note notes comment comments remark syndrome count flips bitflips index",
 }
 _ROLES = {name: role for role, names in _SYNONYMS.items() for name in names.split()} | {name: name for name in AXES}
 _UNIT = r"[(\[].*|[\W_]|(hex|bin|dec)\W*$"
 # The words that testers put around a name.
 _PADDING = r"^(bit|cell|fail|error)|(index|idx|id|no|num|number|addr|address|pos|position|coord|coordinate)$"
 _STATED_BASES = {"hex": 16, "bin": 2, "dec": 10}
-_VAGUE_ROLES = ("location", "word", "data", "stored", "pin", "note")
+_VAGUE_ROLES = ("location", "word", "data", "stored", "pin", "mask", "note")
 
 
 @dataclass(frozen=True)
@@ -77,14 +81,14 @@ class Columns:
     def parse(cls, names: Any) -> "Columns":
         titles = tuple(str(name).lower() for name in split_list(names))
         for name in titles:
-            if name not in (IGNORED, "frame", "fail", "bit", *WORD_ROLES, *AXES):
+            if name not in (IGNORED, "frame", "fail", *BIT_ROLES, *WORD_ROLES, *AXES):
                 raise InputError(f"--columns holds {excerpt(name)!r}", NAME_THEM)
         columns = cls(_rows_as_addresses(list(titles)), titles, "--columns")
         roles = set(columns.roles)
         if columns.axes and ("address" in roles or len(roles & {"read", "written"}) == 1):
             raise InputError("--columns names both words and coordinates", "Keep one sort, and put - for the other")
-        if "bit" in roles and roles & {"read", "written"}:
-            raise InputError("--columns names both words and a bit", "Keep one sort, and put - for the other")
+        if len(roles & set(BIT_ROLES)) + bool(roles & {"read", "written"}) > 1:
+            raise InputError("--columns names the wrong bits in two ways", "Keep one, and put - for the other")
         if not columns.axes and not columns.is_log:
             raise InputError("--columns names neither an axis nor an address with the word read or a bit", NAME_THEM)
         columns.require_once()
@@ -112,11 +116,12 @@ class Columns:
     @property
     def has_words(self) -> bool:
         """Whether a row's address or coordinates are those of a word, and not of a cell."""
-        return "read" in self.roles or "bit" in self.roles
+        return any(role in self.roles for role in ("read", *BIT_ROLES))
 
     @property
     def has_unused_words(self) -> bool:
-        return not self.has_words and {"read", "written"} <= set(map(_role, self.titles))
+        named = set(map(_role, self.titles))
+        return not self.has_words and ({"read", "written"} <= named or bool(named & {"xor", "mask"}))
 
     @property
     def is_log(self) -> bool:
@@ -129,7 +134,7 @@ class Columns:
     def require_once(self) -> None:
         if len({AXES[self.roles[index]] for index in self.axes}) < len(self.axes):
             raise InputError(f"{self.source} names an axis twice", NAME_THEM)
-        for role in (*WORD_ROLES, "bit", "fail"):
+        for role in (*WORD_ROLES, *BIT_ROLES, "fail"):
             if self.roles.count(role) > 1:
                 raise InputError(f"{self.source} has two columns for {role}", NAME_THEM)
 
@@ -169,6 +174,7 @@ def _in_context(named: list[str]) -> list[str]:
     fill("address", "location")
     fill("read", "stored", *(("word", "data") if {"address", "written"} <= set(roles) else ()))
     fill("bit", "pin")
+    fill("xor", "mask")
     if "bit" in roles and "address" not in roles and -1 not in map(AXES.get, roles):
         fill("col" if AXES.keys() & set(roles) else "address", "word")
     return [IGNORED if role in _VAGUE_ROLES else role for role in roles]
@@ -177,6 +183,10 @@ def _in_context(named: list[str]) -> list[str]:
 def _kept_roles(roles: set[str], knows_word_size: bool) -> set[str]:
     """A header may say where an error is in several ways, of which one is enough."""
     axes = roles & AXES.keys()
+    has_other_way = "bit" in roles or ("read" in roles and ("written" in roles or not axes))
+    if "xor" in roles and not has_other_way and (knows_word_size or not axes):
+        return roles - {"read", "written"} - (axes if "address" in roles else set())
+    roles = roles - {"xor"}
     if roles >= set(WORD_ROLES) or (not axes and "read" in roles):
         return roles - axes - {"bit"}
     if roles >= {"address", "bit", "x", "y"}:
@@ -193,5 +203,5 @@ def _kept_roles(roles: set[str], knows_word_size: bool) -> set[str]:
 def _rows_as_addresses(roles: list[str]) -> tuple[str, ...]:
     """With a bit and no column, a row is one word."""
     axes = [role for role in roles if role in AXES]
-    is_word = "bit" in roles and len(axes) == 1 and AXES[axes[0]] == -2
+    is_word = any(role in roles for role in BIT_ROLES) and len(axes) == 1 and AXES[axes[0]] == -2
     return tuple("address" if is_word and role in AXES else role for role in roles)

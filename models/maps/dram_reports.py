@@ -25,10 +25,15 @@ _MAX_COORDINATE = 1 << 40
 # A DIMM's word, with its check bits.
 _DIMM_BITS = 72
 _LEAST_ROWHAMMER_BITS = 32
-_PAIR = re.compile(r"\b([a-zA-Z_]+): ?(0x[\da-fA-F]{1,10}|\d{1,12})\b")
+_PAIR = re.compile(r"\b([a-z_]+)(?: ?[:=] ?| )(0x[\da-f]{1,10}|\d{1,12})\b")
+# The drivers for Synopsys' controllers have names of two words, and call a column a block.
+_SPACED_NAME = re.compile(r" (?=(?:position|group|number)\b)")
+# Older drivers for Intel's servers print these in hex, with no mark.
+_UNMARKED_HEX = re.compile(r"(?<= ba:\d row:)([\da-f]+) col:([\da-f]+)\b")
+_SYNONYMS = {"ras": "row", "cas": "col", "column": "col", "blocknumber": "col", "bitposition": "bitpos"}
 _DEVICE = re.compile(
-    r"(processor)?socket|imc|memorycontroller|ha|node|card|module|(sub)?channel|(dimm)?slot|csrow|"
-    r"(physical|dimm|sub)?rank|bank(group|address)?|bg|ba|device|chip(select)?"
+    r"(processor)?socket|imc|memorycontroller|ha|branch|node|card|module|(sub)?channel|(dimm)?slot|csrow|"
+    r"(physical|dimm|sub)?rank|bank(group|groupnumber|address)?|bg|ba|device|chip(select)?"
 )
 
 
@@ -59,8 +64,8 @@ def read_kernel_log(path: PathLike, options: MapOptions) -> ErrorMaps:
     unplaced, words, cells = counts[report]
     if not words and not cells:
         raise InputError(
-            f"it is a kernel's EDAC log, which names no cells: its {counted(unplaced, 'error')} give at most a module "
-            "and an address, and no row, column and bit",
+            f"it is a kernel's EDAC log, which names no cells: for its {counted(unplaced, 'error')} it gives at most a "
+            "module and an address, and no row, column and bit",
             "The memory's own code hides the wrong bits. Test it with that code off, with memtester or MemTest86",
         )
     places = (place for place in _kernel_places(path, report) if place and (place.bit is not None or not cells))
@@ -91,15 +96,19 @@ def _kernel_places(path: PathLike, report: str) -> Iterator[_Place | None]:
         if not (found := pattern.search(line)):
             continue
         text = line[found.start() :]
-        pairs = ((name.lower().replace("_", "").removesuffix("id"), value) for name, value in _PAIR.findall(text))
-        values = {name: int(value, 16 if value.startswith("0x") else 10) for name, value in pairs}
-        column = values.get("col", values.get("column"))
-        if "row" not in values or column is None:
+        values = _named_numbers(text)
+        if "row" not in values or "col" not in values:
             yield None
             continue
         controller_and_label = re.findall(r"^EDAC MC\d+|(?<= on )[^(]*", text)
         device = (*controller_and_label, *sorted(item for item in values.items() if _DEVICE.fullmatch(item[0])))
-        yield _Place(device, values["row"], column, values.get("bitpos", values.get("bitposition")))
+        yield _Place(device, values["row"], values["col"], values.get("bitpos"))
+
+
+def _named_numbers(report: str) -> dict[str, int]:
+    report = _UNMARKED_HEX.sub(r"0x\1 col:0x\2", _SPACED_NAME.sub("", report.lower()))
+    pairs = ((name.replace("_", "").removesuffix("id"), value) for name, value in _PAIR.findall(report))
+    return {_SYNONYMS.get(name, name): int(value, 16 if value.startswith("0x") else 10) for name, value in pairs}
 
 
 def read_rowhammer_summary(path: PathLike, options: MapOptions) -> ErrorMaps:

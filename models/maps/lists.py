@@ -12,7 +12,7 @@ from ..files import excerpt
 from ..text import format_sides
 from ..types import Indices
 from .census import cluster_labels
-from .columns import IGNORED, NAME_THEM, WORD_ROLES, Columns
+from .columns import BIT_ROLES, IGNORED, NAME_THEM, WORD_ROLES, Columns
 from .dumps import Written
 from .numbers import BASE_NAMES, BaseSigns, choose_bases, read_numbers
 from .reading import ErrorMaps, FrameNumbers, MapOptions, WrongCells
@@ -61,7 +61,7 @@ def read_list(table: Table, columns: Columns, options: MapOptions) -> ErrorMaps:
 
 
 def _with_rows(table: Table, columns: Columns) -> Columns:
-    """Leaves out the columns that no row fills, where they would only have told frames apart."""
+    """Leaves out the columns that no row fills, where the others still say where the errors are."""
     first = next(iter(table), None)
     if first is None:
         return columns
@@ -74,8 +74,9 @@ def _with_rows(table: Table, columns: Columns) -> Columns:
         empty = {index for index in empty if not any(rows.column(index))}
         if not empty:
             break
+    optional = ("frame", "fail", *(BIT_ROLES if columns.axes else ()))
     for index in sorted(empty):
-        if columns.roles[index] not in ("frame", "fail"):
+        if columns.roles[index] not in optional:
             cause = f"{columns.source} names the column {excerpt(columns.titles[index])}, which no row has"
             raise InputError(cause, NAME_THEM)
     return columns.without(empty)
@@ -88,7 +89,7 @@ class _Reader:
         self._table = table
         self._columns = columns
         self._options = options
-        self._indices = {role: columns.having(role)[0] for role in WORD_ROLES if role in columns.roles}
+        self._indices = {role: columns.having(role)[0] for role in (*WORD_ROLES, "xor") if role in columns.roles}
         self._require_sense()
         self._written = Written(options) if "read" in columns.roles and options.written is not None else None
         self.counts_bytes = "address" in columns.roles and (options.byte_addresses or columns.counts_bytes)
@@ -103,9 +104,10 @@ class _Reader:
         options = self._options
         if "bit" in columns.roles and options.word_bits is None:
             title = excerpt(columns.titles[columns.having("bit")[0]])
+            or_ignore = f". To ignore that column, give {columns.flag({'bit': IGNORED})}" if columns.axes else ""
             raise InputError(
                 f"its column {title} numbers the bits of a word, whose size is not known",
-                f"Give it, like --word-bits 8. To ignore that column, give {columns.flag({'bit': IGNORED})}",
+                f"Give it, like --word-bits 8{or_ignore}",
             )
         if columns.has_words:
             require_word_bits(options)
@@ -164,7 +166,7 @@ class _Reader:
                 "If the addresses count bytes, give --byte-addresses"
             )
         if self._columns.has_unused_words:
-            yield "each row counts as one cell. If it is a word, as read and as written, give --word-bits"
+            yield "each row counts as one cell. If it is a word whose wrong bits are given, give --word-bits"
 
     def _frames(self, rows: Rows) -> Indices:
         labels: list[list[int] | list[str]] = []
@@ -232,6 +234,8 @@ class _Reader:
             return np.arange(len(rows)), self._in_range(
                 rows, index, 0, bits, cause, "Check --word-bits: bits count from 0"
             )
+        if "xor" in self._columns.roles:
+            return set_bits(as_octets(self._numbers(rows, "xor"), "xor", bits, rows.row))
         read = as_octets(self._numbers(rows, "read"), "read", bits, rows.row)
         if self._written and addresses is not None:
             return set_bits(read ^ self._written.at(addresses))

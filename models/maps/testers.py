@@ -1,4 +1,4 @@
-"""The logs of memory testers for PCs: memtester, MemTest86 and Memtest86+. Their addresses count bytes."""
+"""The logs of programs that test a computer's memory. Their addresses count bytes."""
 
 import re
 from collections.abc import Iterator
@@ -33,6 +33,8 @@ class Tester(NamedTuple):
     next_pass: str
     # Shows the tester in a log that has no failure.
     banner: str
+    # Otherwise a word is only padded to eight digits.
+    prints_whole_words: bool = True
 
 
 TESTERS = (
@@ -44,6 +46,7 @@ TESTERS = (
         vague=r"FAILURE: possible bad address line",
         next_pass=r"Loop \d+(/\d+)?:",
         banner=r"memtester version \d|Stuck Address +:",
+        prints_whole_words=False,
     ),
     Tester(
         "MemTest86",
@@ -63,6 +66,25 @@ TESTERS = (
         vague=r"Correctable ECC Error - CH|Parity error detected|MB +(un)?corrected",
         next_pass=r"(?!)",
         banner=r"Memtest86\+ +v?\d",
+    ),
+    Tester(
+        "U-Boot mtest",
+        rf"Mem error @ 0x(?P<address>{_WORD}): found (?:0x)?(?P<read>{_WORD}), expected (?:0x)?(?P<written>{_WORD})",
+        report=r"Mem error @ 0x",
+        vague=r"FAILURE(: Address bit| \((read/write|data line)\))",
+        next_pass=r"Pattern \w+ +Writing",
+        banner=r"Pattern \w+ +Writing",
+        prints_whole_words=False,
+    ),
+    Tester(
+        "stressapptest",
+        # The physical address follows the virtual one, and is 0 where it is not known.
+        rf"miscompare on CPU \S+ at 0x(?:{_HEX}+\(0x(?!0:))?(?P<address>{_WORD}).*? read:0x(?P<read>{_WORD}), "
+        rf"reread:\w+ expected:0x(?P<written>{_WORD})",
+        report=r"miscompare on CPU",
+        vague=r"Hardware Error: CRC mismatch",
+        next_pass=r"(?!)",
+        banner=r"Stats: SAT revision",
     ),
 )
 
@@ -85,7 +107,10 @@ class _Scan:
     is_64_bit: bool = False
 
     def __iter__(self) -> Iterator[_Failure]:
-        _, failure, report, vague, next_pass, _ = map(re.compile, self.tester)
+        tester = self.tester
+        failure, report, vague, next_pass = map(
+            re.compile, (tester.failure, tester.report, tester.vague, tester.next_pass)
+        )
         self.vague_errors = 0
         passes = 0
         for number, line in numbered_lines(self.path):
@@ -94,8 +119,7 @@ class _Scan:
             for found in failures:
                 flips = int(found["read"], 16) ^ int(found["written"], 16)
                 digits = max(len(found["read"]), len(found["written"]))
-                # Only memtester leaves out leading zeros, and it keeps eight digits.
-                if min(len(found["read"]), len(found["written"])) < (8 if "!=" in found[0] else digits):
+                if min(len(found["read"]), len(found["written"])) < (digits if tester.prints_whole_words else 8):
                     raise _damaged(number, line)
                 yield _Failure(
                     number, int(found.groupdict().get("pass", passes)), int(found["address"], 16), digits, flips
@@ -148,7 +172,7 @@ def _sizes(scan: _Scan) -> tuple[int, int]:
     for failure in scan:
         digits.add(failure.digits)
         remainders.add(failure.address % 8)
-    if scan.tester.name != "memtester":
+    if scan.tester.prints_whole_words:
         # Some tests use wider words than the others.
         return 4 * min(digits, default=8), 8
     bits = 64 if scan.is_64_bit or max(digits, default=8) > 8 else 32

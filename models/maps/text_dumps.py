@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ _BATCH_BYTES = 1 << 18
 _LONGEST_LONE_WORD = 16
 _DIGITS = re.compile(r"[\da-fA-F]+")
 _FIELD = re.compile(r"[^\s,;\"]+")
-_LABEL = re.compile(r"\s*((?:0[xX])?[\da-fA-F]+):\s*(.*)")
+_LABEL = re.compile(r"\s*((?:0[xX])?[\da-fA-F]+)(?::| =)\s*(.*)")
 _BARE_OFFSET = re.compile(r"\s*([\da-fA-F]+)(?:\s+(.*))?$")
 # The offsets of hexdump and od have no colon. They are longer than five digits, and unlike the groups after them.
 _BARE_LISTING = re.compile(r"\s*([\da-fA-F]{6,16})\s+([\da-fA-F]+)\s+([\da-fA-F]+)\b")
@@ -97,6 +97,11 @@ def text_dump(path: PathLike, options: MapOptions, written: bytes) -> Dump:
     bare = _BARE_LISTING.match(first)
     if bare and len(bare[1]) != len(bare[2]) == len(bare[3]):
         return _listing(path, _BARE_OFFSET, options)
+    if written and not options.dump and _starts_with_addresses([_fields(line) for _, line in head], written):
+        raise InputError(
+            "its first column rises from line to line, as addresses do, and no header or colon says so",
+            "For a log, name the columns, like --columns address,read. If all are words, give --dump text",
+        )
     fields = [field for _, line in head for field in _fields(line) if not field.startswith("@")]
     digits = ceil_div(bits, 4)
     is_long = fields and len(fields[0]) > (digits if len(fields) == 1 else max(_LONGEST_LONE_WORD, 2 * digits))
@@ -105,6 +110,15 @@ def text_dump(path: PathLike, options: MapOptions, written: bytes) -> Dump:
         return _unbroken(path, options, written)
     base = options.radix or (2 if is_binary else 16)
     return Dump(f"{BASE_NAMES[base]} dump", None, lambda: _addressed_words(path, base, options))
+
+
+def _starts_with_addresses(lines: list[list[str]], written: bytes) -> bool:
+    """A pattern that repeats cannot rise for longer than it is long."""
+    if len(lines) <= max(2, len(set(written))) or any(len(fields) < 2 for fields in lines):
+        return False
+    with suppress(ValueError):
+        return all(low < high for low, high in pairwise(int(fields[0], 16) for fields in lines))
+    return False
 
 
 def _data_lines(path: PathLike) -> Iterator[tuple[int, str]]:

@@ -28,6 +28,8 @@ def read_text_map(path: PathLike, options: MapOptions) -> ErrorMaps:
         return maps
     table = Table(path)
     head = list(islice(table, _MAX_TITLES))
+    if not head:
+        raise InputError("it is empty", "For a frame with no error, keep the header")
     start = _first_data(head)
     headers = [Columns.of_header(row, options.word_bits is not None) for row in head[:start]]
     known = [index for index, columns in enumerate(headers) if _is_understood(columns, options)]
@@ -57,8 +59,10 @@ def read_text_map(path: PathLike, options: MapOptions) -> ErrorMaps:
 def _read_report(path: PathLike, options: MapOptions) -> ErrorMaps | None:
     """A program's own report, which its errors show. They may come after any number of other lines."""
     for number, block in enumerate(text_blocks(path)):
-        if number == 0 and re.match(r"\s*\{\s*[\"}]", block):
+        if number == 0 and (re.match(r"\s*\{\s*[\"}]", block) or '"errors_in_rows"' in block):
             return read_rowhammer_summary(path, options)
+        if number == 0 and re.match(r"\s*\[\s*(\{|\[[^\[\]]*\], *\[)", block):
+            raise InputError("it is a list in JSON", "Save it as CSV, with a cell or a row of cells on each line")
         if re.search(EDAC_REPORT, block) or re.search(FIRMWARE_REPORT, block):
             return read_kernel_log(path, options)
         for tester in TESTERS:

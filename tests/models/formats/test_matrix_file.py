@@ -86,7 +86,7 @@ def test_masks_that_fill_the_array_with_data_get_a_warning(read, caplog):
 
 
 def test_bare_digits_are_a_doubt_whose_advice_works(read):
-    with pytest.raises(InputError, match="hex or in decimal.*'d85"):
+    with pytest.raises(InputError, match=r"hex or in decimal.*'d85"):
         read("\n".join(map(str, ROWS)))
     assert read("\n".join(f"'d{row}" for row in ROWS)) == ROWS
 

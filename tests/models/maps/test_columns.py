@@ -93,6 +93,9 @@ def test_a_column_of_bits_needs_the_word_size(study):
         ("address,bit,x,y\n18,5,3,2\n", [0, 2, 3]),
         ("address,offset,read,written,bit\n18,7,0x20,0,5\n", [0, 18, 5]),
         ("Address,Word,Pattern,Round\n18,0x20,0x00,1\n", [0, 18, 5]),
+        ("address,error mask\n18,0x20\n", [0, 18, 5]),
+        ("row,col,read,xor\n2,3,0x75,0x20\n", [0, 2, 29]),
+        ("address,read,written,mask\n18,0x20,0,0xff\n", [0, 18, 5]),
         ("WORD_ADDRESS, STORED_DATA, PATTERN\n0x12,0x20,0x00\n", [0, 18, 5]),
     ],
 )
@@ -101,11 +104,20 @@ def test_ways_to_name_a_bit(tmp_path, text, cells):
     assert read_maps(tmp_path / "log.csv", MapOptions(word_bits=8)).cells.tolist() == [cells]
 
 
-def test_words_beside_coordinates_are_not_passed_over_in_silence(study):
-    text = "row,col,expected,actual\n2,3,0x00,0x30\n"
+@pytest.mark.parametrize("text", ["row,col,expected,actual\n2,3,0x00,0x30\n", "row,col,mask\n2,3,0x30\n"])
+def test_words_beside_coordinates_are_not_passed_over_in_silence(study, text):
     counts, warning = study(text)
     assert counts == (1, 1, 1) and "--word-bits" in warning
     assert study(text, "--word-bits 8") == ((1, 2, 1), "")
+
+
+def test_a_log_with_no_header_does_not_pass_for_a_dump(study):
+    text = "0x10,0x1\n0x11,0x1\n0x40,0x4\n"
+    flags = "--word-bits 32 --written 0"
+    counts, refusal = study(text, flags)
+    assert counts is None and "rises" in refusal
+    assert study(text, f"{flags} {re.search(r'--columns [a-z,]+', refusal)[0]}") == ((1, 3, 2), "")
+    assert study(text, f"{flags} --dump text")[0][1] == 7
 
 
 def test_columns_that_no_row_has(study):
@@ -114,6 +126,7 @@ def test_columns_that_no_row_has(study):
         assert study(header + rows, "--word-bits 8") == ((1, 3, 2), "")
         assert study(rows, "--word-bits 8 --columns address,read,written,frame") == ((1, 3, 2), "")
     assert re.search("line 2.*3 of the 4", study(header + "1,3,0\n9,1,0,1\n", "--word-bits 8")[1])
+    assert study("row,col,bit\n1,3,\n9,1,\n") == ((1, 2, 2), "")
     # Advice to mend a row is no use where every row is alike.
     shifted = "run,addr,got,wrote\n1,3,0\n9,1,0\n"
     assert re.search("wrote, which no row has.*--columns", study(shifted, "--word-bits 8")[1])

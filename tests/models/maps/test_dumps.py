@@ -58,6 +58,21 @@ def test_a_memory_may_start_like_another_file(read):
     assert len(read(b"\x1f\x8b" + bytes(62), "ram.bin", 8, "0").cells) == 9
 
 
+def test_a_wrong_byte_may_be_a_line_break(read):
+    assert len(read(b"U" * 63 + b"\n", "ram", 8, "0x55").cells) == 6
+
+
+def test_varied_digits_are_text_under_any_name(read, tmp_path):
+    (tmp_path / "before").write_bytes(memory(bytes(range(256)), []))
+    assert flips(read(memory(bytes(range(256))).hex(), "ram.bin", 8, str(tmp_path / "before"))) == FLIPS
+
+
+@pytest.mark.parametrize("mark", [":", " ="])
+def test_what_debuggers_list(read, mark):
+    text = f"20000000{mark} 00000000 00000000\n20000008{mark} 00000000 00000100\n"
+    assert flips(read(text, "ram.txt", 32, "0")) == [104]
+
+
 def test_bytes_that_are_also_digits_are_a_doubt(read):
     octets = memory(b"3")
     with pytest.raises(InputError, match=r"0x33 is also the hex digit 3.*--dump raw or --dump text"):
@@ -71,6 +86,7 @@ def test_bytes_that_are_also_digits_are_a_doubt(read):
 def test_the_pattern_settles_digits_with_no_break(read):
     assert flips(read(memory(b"f", [0, 81]), "ram.txt", 8, "0x66")) == [0, 81]
     assert flips(read(memory(b"\xff").hex(), "ram.bin", 8, "0xff")) == FLIPS
+    assert flips(read(memory(b"0").hex(), "ram.bin", 8, "0x30")) == FLIPS
     bits = "".join(f"{byte:08b}" for byte in memory(b"\x55"))
     assert flips(read(bits, "ram.txt", 8, "0x55")) == FLIPS
     with pytest.raises(InputError, match="--radix 2 or --radix 16"):

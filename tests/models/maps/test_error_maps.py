@@ -81,7 +81,8 @@ def test_frames_origin_and_other_dimensions(path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "neither coordinates nor a drawing"),
+        ("", "it is empty"),
+        ("Results\n", "neither coordinates nor a drawing"),
         ("0,0\n4,1\n", r"line 2.*outside 4x6"),
         ("0,-1\n", "outside"),
         ("0,o\n1,4\n", r"line 1.*'o'"),

@@ -36,6 +36,15 @@ BY_FIRMWARE = "[9.2] EDAC MC0: 1 CE Single-bit ECC on DIMM_A1 (node:0 rank:{} ba
 BY_DRIVER = (
     "kernel: EDAC MC{}: 1 CE memory read error on CPU_0 (channel:0 Row:0x1{} Column:0x8 Bank:0x3 BankGroup:0x1)\n"
 )
+ZYNQ = (
+    "EDAC MC0: 1 CE DDR ECC error type:CE Row 7 Bank 2 BankGroup Number {} Block Number 3 Bit Position: 4 Data: 0x10 "
+    "on mc#0csrow#0channel#0 (csrow:0 channel:0 page:0x0)\n"
+)
+U_BOOT = "Pattern {0}  Writing...  Reading...\nMem error @ 0x00000110: found {0}, expected 00000004\n"
+STRESSAPPTEST = (
+    "Hardware Error: miscompare on CPU 1(0x2) at 0x7f00(0x{}:DIMM Unknown): "
+    "read:0x0000000000000010, reread:0x0000000000000010 expected:0x0000000000000000\n"
+)
 NO_EDAC = "{1}[Hardware Error]:   node: 0 card: 1 rank: 0 bank: 2 row: 7 column: 3 bit_position: 4\n"
 
 
@@ -61,9 +70,12 @@ def read(tmp_path):
         (BY_FIRMWARE.format(0, 4) + BY_FIRMWARE.format(1, 5), "EDAC log of 72-bit", [[0, 7, 220], [1, 7, 221]]),
         (BY_FIRMWARE.format(0, 4) + NO_EDAC, "EDAC", [[0, 7, 220]]),
         (NO_EDAC, "EDAC", [[0, 7, 220]]),
+        (ZYNQ.format(0) + ZYNQ.format(1), "EDAC", [[0, 7, 220], [1, 7, 220]]),
+        (U_BOOT.format("00000005") + U_BOOT.format("00000000"), "U-Boot", [[0, 0x44, 0], [1, 0x44, 2]]),
+        (STRESSAPPTEST.format(80) + STRESSAPPTEST.format(0), "stressapptest", [[0, 16, 4], [0, 0xFE0, 4]]),
         ("memtester version 4.5.1\nLoop 1/1:\n  Stuck Address       : ok\nDone.\n", "memtester", []),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_the_format_gives_the_words(read, text, read_as, cells, encoding):
     maps = read(text, encoding)
@@ -91,6 +103,11 @@ def test_errors_that_name_no_cell_are_counted(read):
     assert "no bit" in maps.warnings[0] and "left out 1 error" in maps.warnings[1]
 
 
+def test_older_drivers_print_hex_with_no_mark(read):
+    line = "EDAC MC0: 1 CE memory read error on CPU_0 (socket:0 imc:0 rank:1 bg:3 ba:1 row:{} col:10)\n"
+    assert read(line.format("1f") + line.format("20")).cells.tolist() == [[0, 31, 16], [0, 32, 16]]
+
+
 def summary(*attacks):
     named = {f"pair_{k}_{k + 2}": {"hammer_row_1": k, "errors_in_rows": rows} for k, rows in enumerate(attacks)}
     return json.dumps({"50000": {"read_count": 50000, **named}}, indent=4)
@@ -116,9 +133,10 @@ def test_each_attack_of_rowhammer_tester_is_a_frame(read):
         (summary({"9": {"row": 9, "bitflips": 2}}), "rowhammer-tester summary names no cells"),
         ("Bit-flips for row    9: 2\n", "names no cells.*--log-dir"),
         ('{"cells": 3}', "JSON that names no cells"),
+        ("[[1, 2], [3, 4]]", "a list in JSON"),
         (summary({})[:-3], "not one whole document"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_log_that_cannot_serve_says_why(read, text, cause):
     with pytest.raises(InputError, match=cause) as refusal:

@@ -1,6 +1,7 @@
 """A suggested command must work, and its code must correct the share of frames that was stated."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -127,4 +128,8 @@ def test_a_whole_run_in_one_frame_is_explained(output):
     Path("alone.csv").write_text("run,addr,got,wrote\n" + rows)
     [point] = json.loads(output("evaluate code.json --maps alone.csv --word-bits 8 --json"))["points"]
     assert (point["frames"], point["corrected"]) == (200, 198)
+    assert "`clusterecc reliability --maps`" in " ".join(printed.split())
+    output(re.sub(r"--array \S+ --tile", "--array", command.removeprefix("clusterecc")) + " -o tile.json")
+    rates = output("reliability tile.json --maps run.csv --word-bits 8 --words 512 --upset-rate 1e-9 --scrub 60 --json")
+    assert sum(json.loads(rates)["single"].values()) > 0
     assert "scrubbed" not in output("evaluate --maps alone.csv --word-bits 8")

@@ -12,7 +12,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="a folder that `generate` wrote")
     parser.add_argument("--target", choices=("ecp5", "ice40", "xc7"), help="ecp5 by default; xc7 gives area only")
     parser.add_argument("--seeds", metavar="N", help="take the median MHz of N placements (default 3)")
-    parser.add_argument("--liberty", metavar="FILE", help="give area and delay in this library of standard cells")
+    parser.add_argument(
+        "--liberty",
+        action="append",
+        metavar="FILE",
+        help="give area and delay in this library of standard cells, a .lib or .lib.gz. Repeat it for each file",
+    )
+    parser.add_argument(
+        "--dont-use",
+        action="append",
+        metavar="CELLS",
+        help="with --liberty: cells to leave out, like '*lpflow*'. Repeat it, or put commas between the names",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -30,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
 def _for_fpga(args: argparse.Namespace) -> None:
     from ...hdl.flow.synthesis import SEEDS, synthesize
 
+    if args.dont_use:
+        raise InputError("--dont-use names cells of a library, and there is none", "Give it with --liberty")
     target = args.target or "ecp5"
     seeds = SEEDS if args.seeds is None else range(1, 1 + parse_integer(args.seeds, "--seeds", 1, 99))
     figures = synthesize(args.folder, target, seeds)
@@ -50,9 +63,11 @@ def _for_cells(args: argparse.Namespace) -> None:
         raise InputError(
             f"--{'target' if args.target else 'seeds'} is for an FPGA, and --liberty for cells", "Drop one"
         )
-    figures = synthesize_cells(args.folder, args.liberty)
+    dont_use = [name for names in args.dont_use or () for name in names.replace(",", " ").split()]
+    figures = synthesize_cells(args.folder, args.liberty, dont_use)
     if args.json:
-        print(json.dumps({"target": "liberty", "liberty": args.liberty, "modules": list(map(asdict, figures))}))
+        given = {"liberty": args.liberty[-1], "liberty_files": args.liberty, "dont_use": dont_use}
+        print(json.dumps({"target": "liberty", **given, "modules": list(map(asdict, figures))}))
         return
     rows = [["module", "area", "delay, ns", "cells", "flip-flops", "RAM bits"]]
     for f in figures:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 _TOKEN = re.compile(r'"[^"]*"|[{}():;]|[^\s{}():;,"\\]+')
 _NANOSECONDS = {"ps": 1e-3, "ns": 1.0, "us": 1e3}
+_PICOFARADS = {"ff": 1e-3, "pf": 1.0}
+_DONT_USE = re.compile(r'\bdont_use\s*:\s*"?\w+"?\s*;?')
 
 
 @dataclass
@@ -58,13 +61,35 @@ class Library:
     """A cell is parsed only when it is asked for, since a library may have thousands."""
 
     def __init__(self, text: str) -> None:
-        self._text = re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)
+        self._text = re.sub(r"/\*.*?\*/", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
         self._starts = {found[1]: found.start() for found in re.finditer(r'\bcell\s*\(\s*"?([^\s")]+)', self._text)}
         head = _parse(self._text[: min(self._starts.values())])
         self._templates = {template.name: template for template in head.all("lu_table_template")}
         unit = head.get("time_unit", "1ns")
         self.nanoseconds = float(unit[:-2]) * _NANOSECONDS[unit[-2:]]
+        size, prefix = head.values.get("capacitive_load_unit", ["1", "pf"])
+        self.units = round(self.nanoseconds, 9), round(float(size) * _PICOFARADS[prefix.lower()], 9)
         self._pins: dict[str, dict[str, LibertyGroup]] = {}
+
+    @property
+    def cells(self) -> list[str]:
+        return list(self._starts)
+
+    @property
+    def function_count(self) -> int:
+        """About how many kinds of gate it has."""
+        return len(set(re.findall(r"\bfunction\s*:([^;\n]*)", self._text)))
+
+    def barring(self, cells: Collection[str]) -> str:
+        """The text, with these cells marked `dont_use`. Yosys and ABC both heed that."""
+        starts = {start: cell for cell, start in self._starts.items()}
+        parts = []
+        for start, end in pairwise([0, *sorted(starts), len(self._text)]):
+            part = self._text[start:end]
+            if starts.get(start) in cells:
+                part = _DONT_USE.sub("", part).replace("{", "{\n dont_use : true;", 1)
+            parts.append(part)
+        return "".join(parts)
 
     def pins(self, cell: str) -> dict[str, LibertyGroup]:
         if cell not in self._pins:

@@ -21,11 +21,13 @@ class _Arc(NamedTuple):
 
     source: Any
     timing: LibertyGroup
+    library: Library
 
 
-def longest_path(module: Mapping[str, Any], library: Library) -> float:
+def longest_path(module: Mapping[str, Any], libraries: Mapping[str, Library]) -> float:
     """In nanoseconds, for a module of Yosys' JSON: from an input or the clock, to an output or a flip-flop's setup.
 
+    `libraries` has the library of each cell, and they share their units.
     There are no wires, and inputs and the clock are ideal. A RAM's pins count as the module's own.
     """
     loads: dict[tuple[Any, str], float] = defaultdict(float)
@@ -33,6 +35,7 @@ def longest_path(module: Mapping[str, Any], library: Library) -> float:
     setups: list[_Arc] = []
     for cell in (cell for cell in module["cells"].values() if not cell["type"].startswith("$")):
         nets = {pin: bits[0] for pin, bits in cell["connections"].items() if bits}
+        library = libraries[cell["type"]]
         for name, pin in library.pins(cell["type"]).items():
             if name not in nets:
                 continue
@@ -41,36 +44,33 @@ def longest_path(module: Mapping[str, Any], library: Library) -> float:
             for timing in pin.all("timing"):
                 kind = timing.get("timing_type", "combinational")
                 if kind in _CLOCKED:
-                    arcs[nets[name]].append(_Arc(None, timing))
+                    arcs[nets[name]].append(_Arc(None, timing, library))
                 elif kind.startswith("combinational"):
-                    arcs[nets[name]] += [_Arc(nets[related], timing) for related in timing.get("related_pin").split()]
+                    related = timing.get("related_pin").split()
+                    arcs[nets[name]] += [_Arc(nets[source], timing, library) for source in related]
                 elif kind.startswith("setup"):
-                    setups.append(_Arc(nets[name], timing))
+                    setups.append(_Arc(nets[name], timing, library))
 
     arrivals: dict[tuple[Any, str], Arrival] = defaultdict(Arrival)
     for net in TopologicalSorter({net: [arc.source for arc in own] for net, own in arcs.items()}).static_order():
         for edge in _EDGES:
-            options = [
-                one for arc in arcs.get(net, ()) for one in _through(arc, edge, loads[net, edge], arrivals, library)
-            ]
+            options = [one for arc in arcs.get(net, ()) for one in _through(arc, edge, loads[net, edge], arrivals)]
             arrivals[net, edge] = Arrival(*map(max, zip(*options)))
     ends = [arrival.time for arrival in arrivals.values()]
-    for net, timing in setups:
+    for net, timing, library in setups:
         for edge in _EDGES:
             time, slew = arrivals[net, edge]
             ends += [
                 time + library.look_up(table, constrained_pin_transition=slew)
                 for table in timing.all(f"{edge}_constraint")
             ]
-    return max(ends, default=0.0) * library.nanoseconds
+    return max(ends, default=0.0) * next(iter(libraries.values())).nanoseconds
 
 
-def _through(
-    arc: _Arc, edge: str, load: float, arrivals: Mapping[tuple[Any, str], Arrival], library: Library
-) -> Iterator[Arrival]:
+def _through(arc: _Arc, edge: str, load: float, arrivals: Mapping[tuple[Any, str], Arrival]) -> Iterator[Arrival]:
     other = _EDGES[edge == "rise"]
     causes = {"positive_unate": [edge], "negative_unate": [other]}.get(arc.timing.get("timing_sense"), [edge, other])
     for delay, transition in zip(arc.timing.all(f"cell_{edge}"), arc.timing.all(f"{edge}_transition")):
         for time, slew in (arrivals[arc.source, cause] for cause in causes):
             point = {"input_net_transition": slew, "total_output_net_capacitance": load}
-            yield Arrival(time + library.look_up(delay, **point), library.look_up(transition, **point))
+            yield Arrival(time + arc.library.look_up(delay, **point), arc.library.look_up(transition, **point))

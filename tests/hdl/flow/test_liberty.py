@@ -1,7 +1,9 @@
 """`synth --liberty`, on the library of Debian's qflow-tech-osu018, against a sum of its cells and against OpenSTA."""
 
+import gzip
 import json
 import re
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -47,12 +49,68 @@ def test_a_buffer_is_left_to_a_macro(tmp_path, capsys):
     assert decoder["ram_bits"] > 256 > decoder["flip_flops"] / 2 > 20 and decoder["area"] > 0 < decoder["delay_ns"] < 5
 
 
+@pytest.fixture
+def synth(tmp_path, monkeypatch, capsys):
+    """The status, the JSON's modules, and all that went to stderr."""
+    monkeypatch.chdir(tmp_path)
+    generate(design("4x6", "box:1x2", "fire"), ".", io="word", pipeline=1)
+
+    def synth(flags):
+        status = main(["synth", ".", "--json", *shlex.split(flags)])
+        printed = capsys.readouterr()
+        return status, None if status else json.loads(printed.out)["modules"], printed.err
+
+    return synth
+
+
+@pytest.mark.slow
+@needs_library
+def test_a_library_may_come_in_packed_parts(synth):
+    head, *cells = re.split(r"(?=\bcell \()", LIBRARY.read_text().rstrip().removesuffix("}"))
+    parts = {"drivers": "", "flip_flops": "", "gates": ""}
+    for cell in cells:
+        name = cell[: cell.index(")")]
+        parts["drivers" if re.search("INV|BUF", name) else "flip_flops" if "DFF" in name else "gates"] += cell
+    for name, part in parts.items():
+        # Each file has table templates of its own.
+        text = f"{head}{part}}}".replace("_template_", f"_{name}_")
+        Path(name).write_bytes(gzip.compress(text.encode()))
+    status, _, refusal = synth("--liberty gates --liberty flip_flops")
+    assert status == 2 and "Repeat --liberty" in refusal and "wasm" not in refusal
+    status, modules, _ = synth("--liberty drivers --liberty gates --liberty flip_flops")
+    assert (status, modules) == synth(f"--liberty {LIBRARY}")[:2] and status == 0
+
+
+@pytest.mark.slow
+@needs_library
+def test_cells_can_be_left_out(synth):
+    Path("cells.lib").write_text(
+        LIBRARY.read_text().replace("cell (NAND2X1) {", "cell (a_lpflow_1) { dont_use : false;")
+    )
+    _, _, warning = synth("--liberty cells.lib")
+    [advice] = set(re.findall(r"--dont-use \S+", warning))
+    status, modules, warning = synth(f"--liberty cells.lib {advice} --dont-use DFFPOS??,DFF")
+    assert status == 0 and re.findall("warning: (.{14})", warning) == ["--dont-use DFF"]
+    figures = measure_cells(Path("ecc_decoder.v"), "ecc_decoder", "cells.lib", Path("cells.v"), ["a_*", "DFFPOSX1"])
+    assert figures.area == modules[1]["area"] and not re.search("lpflow|DFFPOS", Path("cells.v").read_text())
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [("--liberty code.json", "no Liberty file"), ("--liberty x.lib --target ice40", "is for an FPGA")],
+    [
+        ("--liberty code.json", "no Liberty file"),
+        ("--liberty a --target ice40", "is for an FPGA"),
+        ("--dont-use a", "with --liberty"),
+        ("--liberty a --liberty a", "a defines the cell A, and so does an earlier file"),
+        ("--liberty a --liberty b", "b has other units"),
+        ("--liberty bare", "no cells"),
+        ("--liberty cut", "cut short"),
+    ],
 )
-def test_refusals(tmp_path, monkeypatch, capsys, flags, cause):
-    monkeypatch.chdir(tmp_path)
-    generate(design("6x6", "box:2x2", "fire"), ".", io="word")
-    assert main(["synth", ".", *flags.split()]) == 2
-    assert cause in capsys.readouterr().err
+def test_refusals(synth, flags, cause):
+    Path("a").write_text("library (a) { cell (A) {} }")
+    Path("b").write_text('library (b) { time_unit : "1ps"; cell (B) {} }')
+    Path("bare").write_text("library (a) {}")
+    Path("cut").write_bytes(gzip.compress(Path("a").read_bytes())[:-9])
+    status, _, refusal = synth(flags)
+    assert status == 2 and cause in refusal

@@ -26,22 +26,30 @@ def keep_log(m: Module, layout: AddressMap, findings: wiring.PureInterface, regi
     with m.If(findings.uncorrectable):
         m.d.sync += registers["BAD_ADDRESS"].eq(address)
 
-    rows = [pattern.word_select(row, layout.row_bits) for row in range(layout.rows)]
-    firsts = [_first([(bit, Const(column)) for column, bit in enumerate(row)]) for row in rows]
-    firsts = [
-        (register(m, hit, f"row{k}_is_hit"), register(m, column, f"row{k}_column"))
-        for k, (hit, column) in enumerate(firsts)
-    ]
+    _locate(m, layout, registers)
+    return Cat(causes).any()
+
+
+def _locate(m: Module, layout: AddressMap, registers: RegisterFile) -> None:
+    """The first cell of the logged pattern, in two clocks: the first within each run of cells, then the first run."""
     column_bits = (layout.row_bits - 1).bit_length()
-    places = [(hit, column | Const(row << column_bits)) for row, (hit, column) in enumerate(firsts)]
-    is_located, place = _first(places)
+    # About as many runs as cells in each. Synthesis spends many more LUTs on the deeper logic of an uneven split.
+    run_cells = 1 << layout.cells.bit_length() // 2
+    runs = []
+    for row in range(layout.rows):
+        cells = registers["ERROR_PATTERN"].word_select(row, layout.row_bits)
+        for start in range(0, layout.row_bits, run_cells):
+            is_hit, offset = _first([(cell, Const(k)) for k, cell in enumerate(cells[start : start + run_cells])])
+            name = f"row{row}_from{start}"
+            place = register(m, offset, f"{name}_offset") | Const(row << column_bits | start)
+            runs.append((register(m, is_hit, f"{name}_is_hit"), place))
+    is_located, place = _first(runs)
     place = wire(m, Mux(is_located, place, 0), "error_place")
     m.d.sync += [
         registers["ERROR_POSITION_LOCATED"].eq(is_located),
         registers["ERROR_POSITION_COLUMN"].eq(place[:column_bits]),
         registers["ERROR_POSITION_ROW"].eq(place[column_bits:]),
     ]
-    return Cat(causes).any()
 
 
 def _first(candidates: Sequence[tuple[Value, Value]]) -> tuple[Value, Value]:

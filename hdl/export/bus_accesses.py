@@ -54,7 +54,6 @@ class AccessPlan:
         self._layout = layout = core.layout
         self._rng = np.random.default_rng(0)
         self._written: dict[int, int] = {}
-        self._whole = (1 << layout.word_bytes) - 1
         tiles = np.unique(np.linspace(0, layout.tiles - 1, _TILES_TRIED).astype(int)).tolist()
         errors = [_cells(error) for error in random_errors(layout.code.errors, len(tiles), self._rng)]
 
@@ -66,7 +65,9 @@ class AccessPlan:
         for tile, error in zip(tiles, self._refused_errors()):
             self._refusal(tile, error)
         self._detect_only(tiles[-1], errors[0])
-        self._bursts()
+        self._bursts(layout.word_bytes)
+        if core.settings.id_width:
+            self._bursts(size=1)
         if core.port.has_channels:
             self._turns()
         self._add(replace(self._register("BAD_ADDRESS", 0), is_write=True, fails=True))
@@ -81,16 +82,20 @@ class AccessPlan:
         preloaded = int.from_bytes(self._core.preload[address : address + self._layout.word_bytes], "little")
         return self._written.get(address, preloaded)
 
-    def _read(self, address: int) -> Access:
-        return Access(address, self._layout.word_bytes, self._held(address), self._whole)
+    def _read(self, address: int, size: int | None = None) -> Access:
+        """Of a whole word, or of `size` bytes."""
+        size = size or self._layout.word_bytes
+        lane = address % self._layout.word_bytes
+        return Access(address, size, self._held(address - lane), ((1 << size) - 1) << lane)
 
-    def _write(self, address: int, strobes: int | None = None) -> Access:
-        """Of random data, which comes before, with or after its address."""
-        strobes = self._whole if strobes is None else strobes
+    def _write(self, address: int, size: int | None = None) -> Access:
+        """Likewise. Its data is random, and comes before, with or after its address."""
+        old = self._read(address, size)
         data = int.from_bytes(self._rng.bytes(self._layout.word_bytes))
-        self._written[address] = (self._held(address) & ~byte_mask(strobes)) | (data & byte_mask(strobes))
+        changes = (old.data ^ data) & byte_mask(old.strobes)
+        self._written[address - address % self._layout.word_bytes] = old.data ^ changes
         pause, data_pause = self._rng.choice((0, 0, 2), 2).tolist()
-        return Access(address, self._layout.word_bytes, data, strobes, True, pause=pause, data_pause=data_pause)
+        return replace(old, data=data, is_write=True, pause=pause, data_pause=data_pause)
 
     def _words(self, tile: int) -> range:
         layout = self._layout
@@ -131,7 +136,7 @@ class AccessPlan:
         self._add(self._register("ERROR_ADDRESS", words[0]), *self._pattern("ERROR_PATTERN", error))
         self._expect_cells(tile)
         self._inject(tile, error)
-        self._add(self._write(words[-1], strobes=0b0110))
+        self._add(self._write(words[-1] + 2, size=2))
         self._add(*map(self._read, words), replace(self._register("CORRECTED_COUNT", 2), irq=False))
 
     def _refused_errors(self) -> list[int]:
@@ -164,19 +169,18 @@ class AccessPlan:
         self._put("CONTROL", 0)
         self._add(self._read(first))
 
-    def _bursts(self) -> None:
-        """Each kind is written and read, and then the words are read one by one."""
-        layout = self._layout
-        words = range(0, layout.bytes, layout.word_bytes)[: 2 * WRAP_BEATS]
-        bursts: list[tuple[int, Sequence[int]]] = [(INCREMENTING, words), (FIXED, [words[0]] * 3)]
-        if len(words) >= WRAP_BEATS:
-            bursts.append((WRAPPING, [words[(2 + beat) % WRAP_BEATS] for beat in range(WRAP_BEATS)]))
+    def _bursts(self, size: int) -> None:
+        """Each kind is written and read, and then the places are read one by one."""
+        places = range(0, self._layout.bytes, size)[: 2 * WRAP_BEATS]
+        bursts: list[tuple[int, Sequence[int]]] = [(INCREMENTING, places), (FIXED, [places[0]] * 3)]
+        if len(places) >= WRAP_BEATS:
+            bursts.append((WRAPPING, [places[(2 + beat) % WRAP_BEATS] for beat in range(WRAP_BEATS)]))
         for kind, addresses in bursts:
             for make in self._write, self._read:
                 # A pause would end a Wishbone cycle.
-                beats = [replace(make(address), kind=kind, beats=len(addresses), pause=0) for address in addresses]
+                beats = [replace(make(at, size), kind=kind, beats=len(addresses), pause=0) for at in addresses]
                 self._add(*(replace(access, beat=beat) for beat, access in enumerate(beats)))
-            self._add(*map(self._read, words))
+            self._add(*(self._read(place, size) for place in places))
 
     def _turns(self) -> None:
         """A write gets in between reads, and a read between writes."""

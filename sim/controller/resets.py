@@ -2,6 +2,7 @@
 
 from .axi_masters import Axi
 from .features import expect_log, filled, inject
+from .hazards import neighbours, words_of
 from .masters import Access
 from .rig import Rig
 
@@ -60,3 +61,23 @@ async def warm_resets(rig: Rig) -> None:
     await expect_log(rig, tile, error)
     await rig.put(CONTROL_SCRUB=0, STATUS_CORRECTED=1)
     await rig.access([Access(address) for address in rig.addresses(tile)])
+
+
+async def warm_resets_in_traffic(rig: Rig) -> None:
+    """With many accesses under way, each word is left old or new, and no answer of theirs comes late."""
+    words = words_of(rig, neighbours(rig))[:_READS]
+    for clocks in range(2, 2 * rig.script.miss_latency, 3):
+        old = [int.from_bytes(rig.data[address : address + 4], "little") for address in words]
+        new = [rig.rng.getrandbits(32) for _ in words]
+        for address, data in zip(words, new):
+            rig.master.begin(Access(address))
+            rig.master.begin(Access(address, data))
+        await rig.wait(clocks)
+        await rig.warm_reset(clocks=1)
+        for address, word, *allowed in zip(words, await rig.run(*map(Access, words)), old, new):
+            rig.require(word in allowed, True, f"'{address:#x} is old or new', after a reset in clock {clocks},")
+            rig.data[address : address + 4] = (word or 0).to_bytes(4, "little")
+    await rig.put(CONTROL_SCRUB=0)
+
+
+WARM = (warm_resets, warm_resets_in_traffic)

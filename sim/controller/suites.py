@@ -21,8 +21,6 @@ async def check_timing_and_features(rig: Rig, own: tuple[Check, ...]) -> str:
     if script.long_burst_words:
         figures.append(await wishbone_checks.short_bursts(rig))
     of_bus = wishbone_checks.BURSTS if script.long_burst_words else _OF_BUS[script.bus]
-    of_options = (features.wrong_addresses,) * bool(script.address_cells) + (
-        resets.warm_resets,
-    ) * script.keeps_on_reset
+    of_options = (features.wrong_addresses,) * bool(script.address_cells) + resets.WARM * script.keeps_on_reset
     await features.check_each(rig, own + hazards.ALL + of_bus + of_options)
     return "; ".join(figures)

@@ -9,6 +9,8 @@ from .masters import Access
 from .rig import Rig
 from .wishbone_masters import CLASSIC, CONSTANT, INCREMENTING, WRAPS, ClassicWishbone, Wishbone
 
+_TIMED_BURSTS = 4
+
 
 async def cycles_given_up(rig: Rig) -> None:
     """The next cycle gets its own answer."""
@@ -58,23 +60,27 @@ async def reading_ahead(rig: Rig) -> None:
 
 
 async def short_bursts(rig: Rig) -> str:
-    """They take no longer than classic cycles."""
+    """They take no longer than classic cycles, on either side of the length at which the port reads far ahead."""
     master = cast(ClassicWishbone, rig.master)
     words = len(rig.data) // 4
-    pairs = [[Access(4 * word), Access(4 * word + 4)] for word in rig.rng.choices(range(words - 1), k=8 * (words > 1))]
-    clocks = {}
-    for kind in CLASSIC, INCREMENTING:
-        burst = partial(master.burst, kind=kind)
-        # This one pays for the long burst before it, which has saved more.
-        for pair in pairs[-1:] * 2:
-            await rig.access(pair, burst)
-        start = rig.clock
-        for pair in pairs:
-            await rig.access(pair, burst)
-        clocks[kind] = rig.clock - start
-    summary = f"bursts of two words take {clocks[INCREMENTING]} clocks where classic cycles take {clocks[CLASSIC]}"
-    rig.require(clocks[INCREMENTING] <= clocks[CLASSIC], True, f"'no slower', though {summary},")
-    return summary
+    totals = {CLASSIC: 0, INCREMENTING: 0}
+    for length in sorted({min(words, length) for length in (2, 4, rig.script.long_burst_words)}):
+        starts = rig.rng.choices(range(words - length + 1), k=_TIMED_BURSTS)
+        bursts = [[Access(4 * word) for word in range(start, start + length)] for start in starts]
+        clocks = {}
+        for kind in totals:
+            drive = partial(master.burst, kind=kind)
+            # These pay for any long burst before them, which has saved more.
+            for burst in bursts[-1:] * 2:
+                await rig.access(burst, drive)
+            start = rig.clock
+            for burst in bursts:
+                await rig.access(burst, drive)
+            clocks[kind] = rig.clock - start
+            totals[kind] += clocks[kind]
+        claim = f"'bursts of {length} words, at {clocks[INCREMENTING]} clocks, keep within classic's {clocks[CLASSIC]}'"
+        rig.require(clocks[INCREMENTING] <= clocks[CLASSIC], True, claim)
+    return f"short bursts take {totals[INCREMENTING]} clocks where classic cycles take {totals[CLASSIC]}"
 
 
 ANY = (cycles_given_up,)

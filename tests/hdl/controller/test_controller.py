@@ -2,11 +2,11 @@
 
 import re
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from amaranth.sim import Simulator
+from controllers import verdict
 from hardware import SIMULATOR, assert_lint_clean
 
 from clusterecc.cli.main import main
@@ -16,8 +16,6 @@ from clusterecc.hdl.controller.layout import AddressMap
 from clusterecc.hdl.controller.registers import register_table
 from clusterecc.hdl.export.datasheet import cell_map
 from clusterecc.models import design, save
-from clusterecc.sim.cosim import plan_jobs
-from clusterecc.sim.runner.simulators import run_bench
 
 pytestmark = pytest.mark.slow
 MANUAL = Path(__file__).parents[3] / "docs" / "controller.md"
@@ -32,11 +30,6 @@ def tile_code():
 def word_code():
     """One RAM row and one bus word to a tile, which Icarus runs quickly."""
     return design("39", "box:1", "cyclic")
-
-
-def verdict(folder, accesses, simulator=SIMULATOR):
-    [job] = plan_jobs(folder)
-    return run_bench(job.bench, replace(job.script, accesses=accesses), job.top, [folder / f"{job.top}.v"], simulator)
 
 
 def assert_passes(folder, accesses, simulator=SIMULATOR):
@@ -71,25 +64,6 @@ def test_wishbone_with_an_erratic_external_memory(tmp_path):
 def test_a_single_tile_of_a_single_word(tmp_path, word_code):
     generate_controller(word_code, tmp_path, tiles=1, bus="wishbone")
     assert_passes(tmp_path, 200)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "complaint"),
-    [
-        (r"(\.o\(engine_commit_is_bad\),\s+\.i\()[^;]*;", r"\g<1>1'b0));", "expected a bus error"),
-        (r"(engine_commit_must_store = [^;]*?)engine_commit_is_corrected", r"\g<1>1'b0", "in the RAM is"),
-    ],
-    ids=["accepts bad tiles", "stores no corrections"],
-)
-def test_the_bench_catches_a_controller_that(tmp_path, word_code, old, new, complaint):
-    generate_controller(word_code, tmp_path, tiles=2)
-    path = tmp_path / "ecc_controller.v"
-    text, changes = re.subn(old, new, path.read_text())
-    assert changes
-    path.write_text(text)
-    result = verdict(tmp_path, 10)
-    assert not result.passed
-    assert complaint in result.message
 
 
 @pytest.mark.parametrize("outreg", [False, True])

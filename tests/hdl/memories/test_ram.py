@@ -119,6 +119,7 @@ def test_a_page_is_refused():
         pytest.param("--depth 2 --ports 1rw --scrub --inject --pipeline 3", marks=thorough),
         pytest.param("--depth 8 --ports 1rw --byte-writes --reset async", marks=thorough),
         pytest.param("--depth 5 --ports 1rw --byte-writes --scrub --pipeline 2 --no-initial-values", marks=thorough),
+        pytest.param("--depth 9000 --ports 1rw", marks=thorough),
         pytest.param("--depth 300 --scrub --reset-active low", marks=thorough),
         pytest.param(f"--depth 32 --two-clocks --inject {ASIC}", marks=thorough),
     ],
@@ -256,3 +257,12 @@ def test_the_array_becomes_block_ram(tmp_path, target, flags):
     cells = map_to_cells(generated(tmp_path, f"ram --depth 512 {flags}"), "ecc_ram", target, tmp_path)
     types = [cell["type"] for cell in cells["modules"]["ecc_ram"]["cells"].values()]
     assert any(re.fullmatch(block, kind) for block in TARGETS[target].block_rams for kind in types)
+
+
+@pytest.mark.parametrize("command", ["ram --depth 8", "fifo --depth 8 --two-clocks"])
+def test_the_manuals_instantiation_connects_every_port(tmp_path, command):
+    source = generated(tmp_path, command)
+    manual = (Path(__file__).parents[3] / "docs" / "memories.md").read_text()
+    [connections] = re.findall(rf"^{source.stem} \w+ \((.*?)^\);", manual, re.DOTALL | re.MULTILINE)
+    ports = re.findall(r"put +wire .*?(\w+),?\n", source.read_text().partition(");")[0])
+    assert sorted(re.findall(r"\.(\w+)\(", connections)) == sorted(ports)

@@ -28,6 +28,8 @@ PAGE = design("16x24", "box:2x2", "fire", tile="8x12")
         lambda: hdl.WordEncoder(CODE, 1),
         lambda: hdl.WordDecoder(CODE),
         lambda: hdl.ProtectedMemory(CODE, 4),
+        lambda: hdl.ProtectedRam(CODE, 4, byte_writes=True, scrub=True),
+        lambda: hdl.ProtectedFifo(CODE, 8, two_clocks=True),
     ],
 )
 def test_each_core_converts(build):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hardware import assert_lint_clean, needs_icarus
 
-from clusterecc.hdl import generate, generate_controller
+from clusterecc.hdl import generate, generate_controller, generate_fifo, generate_ram
 from clusterecc.models import design
 
 pytestmark = pytest.mark.slow
@@ -52,6 +52,8 @@ def test_the_plain_bench_passes_and_catches_damage(tmp_path, standard, writer, a
         (generate, {"tile": "8x8"}, {"width": 8}),
         (generate, {}, {"io": "word"}),
         (generate_controller, {}, {"tiles": 2}),
+        (generate_ram, {}, {"depth": 4}),
+        (generate_fifo, {}, {"depth": 8, "two_clocks": True}),
     ],
 )
 def test_every_kind_has_a_fusesoc_core_that_lists_its_bench_and_vectors(tmp_path, writer, flags, options):

@@ -1,7 +1,7 @@
 """Prints a `FlatModule` as Verilog-2005."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 from amaranth.hdl import Const
@@ -38,6 +38,8 @@ from .lowering import PROBES, lower
 
 # With this macro defined, the modules that cut logic into LUTs are flattened like any other.
 NO_CUTS = "CLUSTERECC_NO_CUTS"
+# Quartus refuses a loop of more than 5,000 turns.
+_LONGEST_LOOP = 4096
 
 _CUT_MODULE = f"""
 // A plain wire. It holds Yosys to logic that was planned for LUTs of 4 inputs.
@@ -230,10 +232,11 @@ class _VerilogPrinter:
             lines += ["initial begin", *(f"    {name}[{k}] = {word};" for k, word in enumerate(words)), "end"]
         elif words:
             k = f"{name}__index"
-            lines += [
-                f"integer {k};",
-                f"initial for ({k} = 0; {k} < {variable.depth}; {k} = {k} + 1) {name}[{k}] = {words[0]};",
-            ]
+            bounds = pairwise([*range(0, variable.depth, _LONGEST_LOOP), variable.depth])
+            fill = f"{name}[{k}] = {words[0]};"
+            loops = [f"for ({k} = {low}; {k} < {high}; {k} = {k} + 1) {fill}" for low, high in bounds]
+            lines.append(f"integer {k};")
+            lines += [f"initial {loops[0]}"] if len(loops) == 1 else ["initial begin", *indented(loops), "end"]
         return lines
 
     def _is_function(self, variable: Variable) -> bool:

@@ -79,8 +79,9 @@ def report() -> str:
     return f"""
 `clusterecc controller` with {TILES} tiles of `--array 4x19 --errors box:2x2 --family lattice --invert`, which hold
 64 data bits each, of the one word `--array N --data-bits 32 --errors box:2 --detect any:2`, or of SECDED on 128 bits.
-Latencies are in clocks. The rates are for consecutive bus words, with the scrubber off and a memory that answers in one clock.
-The masters are those of cocotbext-axi and cocotbext-wishbone, and our own for Wishbone's bursts and pipelined cycles.
+Latencies are in clocks. The rates are for consecutive bus words, with the scrubber off and a memory that answers
+in one clock. The masters are those of cocotbext-axi and cocotbext-wishbone, and our own for Wishbone's bursts and
+pipelined cycles.
 
 {table(core_headings, cores)}
 On AXI4, a burst of 256 beats is written and read back in at most {max(map(int, round_trips))} clocks.

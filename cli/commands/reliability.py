@@ -15,7 +15,7 @@ from ...models.reliability.strikes import Clusters, clusters_in
 from ...models.reliability.units import parse_clock
 from ...models.text import parse_array, parse_integer
 from ..arguments.channel import weighted_spec
-from ..arguments.maps import READING_FLAGS, add_map_arguments, map_options
+from ..arguments.maps import READING_FLAGS, add_reading_arguments, map_options
 from ..output.plotting import require_picture
 from ..output.reliability_plot import plot_scrub_curves
 from ..output.reliability_report import Questions, ladder_record, print_ladder, print_rates, rates_record
@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the budget, in failures a day, or like 0.01/year or 10FIT")
     group.add_argument("--max-flagged", metavar="F", help="the most failures that raise a flag")
     group.add_argument("--max-silent", metavar="F", help="the most that leave wrong data with no flag")
-    add_map_arguments(parser)
+    add_reading_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:

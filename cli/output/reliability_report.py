@@ -6,22 +6,19 @@ from math import inf, isfinite
 from typing import Any, NamedTuple
 
 from ...models.reliability.figures import FailureRate, Failures
-from ...models.reliability.ladder import Ladder, Rung
+from ...models.reliability.ladder import Ladder
 from ...models.reliability.rates import Budget, FailureRates, Mission
 from ...models.reliability.scrubbing import LONGEST_INTERVAL
 from ...models.reliability.units import SECONDS_PER_DAY, format_duration
 from ...models.text import counted
 from .printing import code_title, print_fields, print_table
+from .reliability_commands import BUS_BITS, commands_for
 
 _MARKS = {"counted": "", "sampled": "~", "bound": "<"}
 _MARK_MEANINGS = {"sampled": "~ is partly sampled", "bound": "< is an upper bound"}
 _PARTS = ("single", "accumulated", "total")
 # From here on, a word that has failed is often struck again before it is read.
 _MANY_STRIKES_PER_WORD = 0.1
-# What `controller` takes, and beyond how many words it needs an external memory.
-_CONTROLLER_DATA_BITS = range(32, 1000)
-_CONTROLLER_BITS = 1 << 33
-_BLOCK_RAM_ROWS = 1 << 20
 _TEXT_WIDTH = 110
 
 
@@ -66,7 +63,7 @@ def ladder_record(ladder: Ladder, questions: Questions) -> dict[str, Any]:
             {"wish": rung.wish, "cells": rung.cells, **rates_record(rung.rates, questions)} for rung in ladder.codes
         ],
         "choice": ladder.choice.wish if ladder.choice else None,
-        "commands": _commands(ladder.choice) if ladder.choice else [],
+        "commands": commands_for(ladder),
     }
 
 
@@ -108,7 +105,7 @@ def print_ladder(ladder: Ladder, questions: Questions) -> None:
         _print_paragraph(f"Its mean time to a flagged failure is {flagged}, and to a silent one {silent}.")
         _print_scrubbing(choice.rates, questions)
         _print_warnings(choice.rates, questions)
-        print("", *_commands(choice), sep="\n")
+        print("", *commands_for(ladder), sep="\n")
 
 
 def describe_mission(mission: Mission, measured_strikes: int | None = None) -> list[tuple[str, str]]:
@@ -159,16 +156,6 @@ def _verdict(ladder: Ladder, budget: Budget) -> str:
     return verdict
 
 
-def _commands(choice: Rung) -> list[str]:
-    commands = [f"clusterecc generate {choice.wish} --io word -o ecc"]
-    words = choice.rates.mission.layout.words
-    data_bits = choice.rates.code.data_bits
-    if data_bits in _CONTROLLER_DATA_BITS and words * data_bits <= _CONTROLLER_BITS:
-        external = " --memory external" if words > _BLOCK_RAM_ROWS else ""
-        commands.append(f"clusterecc controller ecc/code.json --tiles {words}{external} -o memory")
-    return commands
-
-
 def _print_scrubbing(rates: FailureRates, questions: Questions) -> None:
     sentences = []
     periods = [rates.mission.scrub]
@@ -188,11 +175,14 @@ def _print_scrubbing(rates: FailureRates, questions: Questions) -> None:
 
 
 def _interval_sentences(rates: FailureRates, clock: float, periods: list[float]) -> Iterator[str]:
+    if rates.code.data_bits < BUS_BITS:
+        yield f"The controller needs {BUS_BITS} data bits in a word. The scrubber of `ram` takes every idle clock."
+        return
     for period in periods:
         interval = rates.scrub_interval(clock, period)
         sweep = f"For a scrub every {format_duration(period)} at {clock / 1e6:g} MHz,"
         if interval is None:
-            yield f"{sweep} the controller is too slow."
+            yield f"{sweep} the controller may be too slow: it must allow for accesses that delay each scrub."
         elif interval < LONGEST_INTERVAL:
             yield f"{sweep} set SCRUB_INTERVAL to {interval}."
         else:

@@ -13,11 +13,22 @@ from .rates import Budget, FailureRates, Mission
 
 log = logging.getLogger(__name__)
 
-_SECDED = ("any:1", "any:2")
 _MAX_DATA_BITS = 1024
 # Bursts of up to this length are always tried, and longer ones as far as a strike reaches in a word.
 _USUAL_BURST = 3
 _LONGEST_BURST = 8
+# For longer bursts, the search for free columns would take the ladder minutes.
+_LONGEST_SEARCHED_BURST = 4
+
+
+class _Promise(NamedTuple):
+    errors: str
+    detect: str
+    family: str = "matrix"
+
+    @property
+    def flags(self) -> str:
+        return f"--errors {self.errors} --detect {self.detect} --family {self.family}"
 
 
 class Rung(NamedTuple):
@@ -40,6 +51,7 @@ class Rung(NamedTuple):
 class Ladder(NamedTuple):
     """The `codes` that were tried, with the fewest cells first, and the first that meets the budget."""
 
+    data_bits: int
     codes: list[Rung]
     choice: Rung | None
 
@@ -54,22 +66,22 @@ def cheapest_code(data_bits: int, *, max_flagged: Any = None, max_silent: Any = 
     mission = Mission.parse(**memory)
     promises = _promises(mission, data_bits)
     rungs = []
-    for number, (errors, detect) in enumerate(promises, 1):
-        log.info("code %d of %d: --errors %s --detect %s", number, len(promises), errors, detect)
+    for number, promise in enumerate(promises, 1):
+        log.info("code %d of %d: %s", number, len(promises), promise.flags)
         try:
             with _quiet_searches():
-                code = design("N", errors, "matrix", detect=detect, data_bits=data_bits)
+                code = design("N", promise.errors, promise.family, detect=promise.detect, data_bits=data_bits)
         except InputError as error:
-            log.warning("left out --errors %s --detect %s: %s", errors, detect, error.cause)
+            log.warning("left out %s: %s", promise.flags, error.cause)
             continue
         rates = FailureRates(code, mission)
-        wish = f"--array {code.errors.cells} --errors {errors} --detect {detect} --family matrix"
+        wish = f"--array {code.errors.cells} {promise.flags}"
         rungs.append(Rung(wish, rates, budget.allows(rates.total), rates.longest_scrub_within(budget)))
     rungs.sort(key=lambda rung: rung.cells)
-    return Ladder(rungs, next((rung for rung in rungs if rung.meets_budget), None))
+    return Ladder(data_bits, rungs, next((rung for rung in rungs if rung.meets_budget), None))
 
 
-def _promises(mission: Mission, data_bits: int) -> list[tuple[str, str]]:
+def _promises(mission: Mission, data_bits: int) -> list[_Promise]:
     """What to correct and what to flag. Of two codes with equally many cells, the earlier has the smaller decoder.
 
     All have one row: a strike down a column then meets different words, which costs nothing.
@@ -77,9 +89,12 @@ def _promises(mission: Mission, data_bits: int) -> list[tuple[str, str]]:
     spans = {mission.layout.word_extent(extent(shape.cells), (1, data_bits))[1] for shape in mission.shapes}
     widest = min(max(spans), _LONGEST_BURST)
     # SECDED with its columns in an order that flags every burst. That is often free, and ends the silent failures.
-    watchful = [("any:1", f"any:2+box:{widest}")] if widest > 2 else []
-    bursts = [(f"box:{length}", "any:2") for length in range(2, max(widest, _USUAL_BURST) + 1)]
-    return [_SECDED, *watchful, *bursts, ("any:2", "any:3")]
+    watchful = [_Promise("any:1", f"any:2+box:{widest}")] if widest > 2 else []
+    bursts = [
+        _Promise(f"box:{length}", "any:2", "matrix" if length <= _LONGEST_SEARCHED_BURST else "lattice")
+        for length in range(2, max(widest, _USUAL_BURST) + 1)
+    ]
+    return [_Promise("any:1", "any:2"), *watchful, *bursts, _Promise("any:2", "any:3")]
 
 
 @contextmanager

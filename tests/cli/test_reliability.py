@@ -83,10 +83,10 @@ def test_the_ladder_chooses_and_its_commands_give_that_code(ask, tmp_path):
     chosen = min(meeting, key=lambda code: code["cells"])
     assert record["choice"] == chosen["wish"] and "box:3" in chosen["wish"] and record["codes"][0]["cells"] == 39
     assert (tmp_path / "ladder.svg").read_text().count(" cells: corrects") == len(record["codes"])
-    assert len(record["commands"]) == 2 and all(command in ask(flags) for command in record["commands"])
+    assert len(record["commands"]) == 3 and all(command in ask(flags) for command in record["commands"])
     for command in record["commands"]:
         assert main(shlex.split(command)[1:]) == 0
-    assert (tmp_path / "ecc" / "ecc_decoder.v").exists() and (tmp_path / "memory" / "ecc_controller.v").exists()
+    assert all((tmp_path / file).exists() for file in ("ecc/ecc_decoder.v", "ram/ecc_ram.v", "memory/ecc_controller.v"))
     assert ask(f"ecc/code.json {MEMORY} {MIX} --json")["total"] == chosen["total"]
 
     assert "SECDED is enough" in ask(f"{flags} --words-per-row 4 --bit-interleaved")
@@ -94,6 +94,22 @@ def test_the_ladder_chooses_and_its_commands_give_that_code(ask, tmp_path):
     strict = f"{flags} --max-flagged 1e-13"
     [period] = re.findall(r"No code here meets the budget. With a scrub every (\S+ s),", ask(strict))
     assert ask(f"{strict} --scrub '{period}' --json")["choice"] == chosen["wish"]
+
+
+@pytest.mark.thorough
+def test_long_bursts_and_a_word_that_the_controller_would_cut(ask):
+    record = ask(f"--data-bits 40 {MEMORY} --clusters box:6 --max-flagged 1e-9 --json")
+    assert record["choice"].endswith("--errors box:6 --detect any:2 --family lattice")
+    assert [command.split()[1] for command in record["commands"]] == ["generate", "ram"]
+    assert [main(shlex.split(command)[1:]) for command in record["commands"]] == [0, 0]
+    assert ask(f"ecc/code.json {MEMORY} --clusters box:6 --json")["single"] == {"flagged": 0, "silent": 0}
+
+
+def test_the_scrub_interval_is_given_where_a_controller_can_be_had(ask):
+    assert "set SCRUB_INTERVAL to 15561." in ask(f"secded.json {MEMORY} --scrub 1 --clock 1MHz")
+    assert "may be too slow" in ask(f"secded.json {MEMORY} --scrub 1ms --clock 1MHz")
+    save(design("7", "any:1"), "short.json")
+    assert "SCRUB_INTERVAL" not in ask(f"short.json {MEMORY} --clock 1MHz")
 
 
 @pytest.mark.parametrize(

@@ -60,11 +60,23 @@ def test_secded_follows_the_classic_formula_and_is_silent_at_the_third_order(wor
     assert (flagged.fit, flagged.mttf_days) == close_to((expected[0] / 24 * 1e9, 1 / expected[0]), 1e-4)
 
 
-@pytest.mark.parametrize(("interleave", "percent"), [(1, [7.97, 0.55]), (2, [1.71, 0]), (4, [0, 0])])
-def test_an_interleave_of_four_saves_secded_from_an_ordinary_mix(interleave, percent):
-    memory = {"words": 1 << 20, "words_per_row": interleave, "bit_interleaved": True}
-    rates = failure_rates(code("secded"), **memory, upset_rate=1e-7, scrub=60, clusters=MIX)
-    assert [100 * rate / rates.events_per_day for rate in per_day(rates.single)] == close_to(percent, 3e-3)
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("array", "errors", "percents"),
+    [
+        ("72", "any:1", [[7.97, 0.55], [1.71, 0], [0, 0]]),
+        ("75", "box:2", [[1.68, 0.013], [0, 0], [0, 0]]),
+        ("76", "box:3", [[0, 0], [0, 0], [0, 0]]),
+        ("4x20", "box:2x2", [[2.10, 0.15], [0.96, 0.049], [0.85, 0.026]]),
+    ],
+)
+def test_the_interleave_decides_which_code_survives_an_ordinary_mix(array, errors, percents):
+    word = design(array, errors, detect="any:2")
+    for interleave, percent in zip((1, 2, 4), percents):
+        memory = {"words": 1 << 20, "words_per_row": interleave, "bit_interleaved": True}
+        rates = failure_rates(word, **memory, upset_rate=1e-7, scrub=60, clusters=MIX)
+        shares = [100 * rate / rates.events_per_day for rate in per_day(rates.single)]
+        assert shares[0] == close_to(percent[0], 4e-3) and float(f"{shares[1]:.2g}") == percent[1]
 
 
 SMALL_CODES = ["small secded", "perfect", "burst", "two rows", "double", "patterns", "small secded"]

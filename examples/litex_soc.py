@@ -2,11 +2,10 @@
 
     python examples/litex_soc.py
 
-It needs LiteX and Icarus Verilog. `ProtectedRam` is the part to copy into a SoC of your own.
+It needs the extra `litex`, and Icarus Verilog.
 """
 
 import logging
-import re
 import subprocess
 import tempfile
 from contextlib import chdir
@@ -15,10 +14,9 @@ from pathlib import Path
 from litex.build.generic_platform import GenericPlatform, Pins
 from litex.gen import LiteXModule
 from litex.soc.interconnect import wishbone
-from litex.soc.interconnect.csr import CSRStatus
-from migen import Array, ClockDomain, ClockSignal, Display, If, Instance, ResetSignal, Signal
+from migen import Array, ClockDomain, Display, If, Signal
 
-from clusterecc.hdl import generate_controller
+from clusterecc.hdl.litex import ProtectedPeripheral
 from clusterecc.models import design
 
 # On import, LiteX takes each folder here that has a core.py for a processor, and this project's root has one.
@@ -39,29 +37,6 @@ module bench;
     always @(posedge done) $finish;
 endmodule
 """
-
-
-class ProtectedRam(LiteXModule):
-    """The folder of `clusterecc controller --bus wishbone` as a LiteX peripheral."""
-
-    def __init__(self, platform: GenericPlatform, folder: Path) -> None:
-        header = (folder / "ecc_registers.h").read_text()
-        macros = re.findall(r"#define ECC_(\w+)\S* +\(?(0x\w+)u", header)
-        self.offsets = {name: int(value, 16) for name, value in macros}
-        # The top address bit selects the registers, of which CONTROL is the first.
-        self.size = 2 * self.offsets["CONTROL"]
-        self.bus = bus = wishbone.Interface(data_width=32, addressing="word")
-        self.irq = CSRStatus(name="irq")
-        platform.add_source(str(folder / "ecc_controller.v"))
-        self.specials += Instance(
-            "ecc_controller",
-            i_clk=ClockSignal(),
-            i_rst=ResetSignal(),
-            i_wb_adr=bus.adr[: (self.size // 4 - 1).bit_length()],
-            **{f"i_wb_{name}": getattr(bus, name) for name in ("cyc", "stb", "we", "sel", "dat_w")},
-            **{f"o_wb_{name}": getattr(bus, name) for name in ("dat_r", "ack", "err")},
-            o_irq=self.irq.status,
-        )
 
 
 class Script(LiteXModule):
@@ -86,7 +61,7 @@ class Script(LiteXModule):
                 self.sync += If(bus.err & (step == number), Display(f"{action}: bus error"))
 
 
-def steps(ram: ProtectedRam, columns: int) -> list[tuple[int, int | str]]:
+def steps(ram: ProtectedPeripheral) -> list[tuple[int, int | str]]:
     def strike(cells: int) -> list[tuple[int, int | str]]:
         return [(ORIGIN + ram.offsets["INJECT_PATTERN"], cells), (ORIGIN + ram.offsets["INJECT"], 8)]
 
@@ -94,8 +69,8 @@ def steps(ram: ProtectedRam, columns: int) -> list[tuple[int, int | str]]:
         (ORIGIN, "preloaded"),
         (ORIGIN + 8, 0xC0FFEE42),
         (SRAM, 0x12345678),
-        *strike(0b11 << 4 | 0b11 << (columns + 4)),
-        (ORIGIN + 8, "after a 2x2 strike"),
+        *strike(0b111 << 4),
+        (ORIGIN + 8, "after a burst of three"),
         (ORIGIN + ram.offsets["CORRECTED_COUNT"], "corrections"),
         (SRAM, "LiteX's own SRAM"),
         *strike(1 << 0 | 1 << 9),
@@ -104,17 +79,15 @@ def steps(ram: ProtectedRam, columns: int) -> list[tuple[int, int | str]]:
 
 
 def main(folder: Path) -> None:
-    code = design("4x20", "box:2x2", detect="any:2")
-    generate_controller(code, folder / "memory", tiles=16, bus="wishbone", preload=bytes.fromhex("efbeadde"))
-
+    code = design("42", "box:3", detect="any:2")
     logging.disable(logging.WARNING)
     platform = GenericPlatform("simulation", [(name, 0, Pins(1)) for name in ("clk", "rst", "done")])
     soc = SoCMini(platform, 100_000_000, with_ctrl=False)
     soc.add_ram("sram", SRAM, size=0x100, contents=[0] * 64)
     soc.cd_sys = ClockDomain("sys")
-    soc.protected = ram = ProtectedRam(platform, folder / "memory")
+    soc.protected = ram = ProtectedPeripheral(platform, code, folder, tiles=16, preload=bytes.fromhex("efbeadde"))
     soc.bus.add_slave("protected", ram.bus, SoCRegion(origin=ORIGIN, size=ram.size))
-    soc.script = script = Script(steps(ram, code.array[1]))
+    soc.script = script = Script(steps(ram))
     soc.bus.add_master("script", script.bus)
     soc.comb += [soc.cd_sys.clk.eq(platform.request("clk")), soc.cd_sys.rst.eq(platform.request("rst"))]
     soc.comb += platform.request("done").eq(script.done)

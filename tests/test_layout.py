@@ -21,7 +21,7 @@ ORDER = {
     "models": "types caches exceptions limits files text parallel algebra errors code stream page components "
     "families formats evaluation maps choice designer reliability",
     "hdl": "backend hardening lib core syndrome components word locators stream page product controller memories "
-    "export flow",
+    "export flow litex",
     "sim": "runner cases netlist stream word controller memories exhaustive formal upsets protocols cosim every_error",
     "cli": "top_level process output arguments commands main __main__",
 }

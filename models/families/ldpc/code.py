@@ -22,7 +22,7 @@ from ...text import format_sides, parse_integer, parse_number
 from ...types import Bits, Indices
 from ..iterative import IterativeCode
 from .arithmetic import DEFAULT_SOFT_BITS, MAX_ITERATIONS, SOFT_BITS
-from .codec import LdpcCodec, Outcome
+from .codec import DecodedFrames, LdpcCodec
 from .graph import Graph
 from .promise import parse_erasures, prove_erasures, require_one_wrong_cell_corrected
 from .search import grow_graph, profile_for
@@ -148,7 +148,7 @@ class LdpcCode(SoftInput, IterativeCode):
     def sparse_rows(self) -> list[Indices]:
         return [check for band in range(self.band_count) for check in self.graph.checks(band)]
 
-    def _decode_rows(self, values: NDArray[np.int8]) -> tuple[Bits, Outcome]:
+    def _decode_rows(self, values: NDArray[np.int8]) -> tuple[Bits, DecodedFrames]:
         outcome = self.codec.decode_values(values)
         return outcome.frames[:, : self.data_bits].copy(), outcome
 
@@ -168,11 +168,11 @@ class LdpcPage(SoftInput, WholeTilePage):
         numbers, cells = self.find(np.arange(self.errors.cells))
         return numbers * self.tile.errors.cells + cells
 
-    def _decode_rows(self, values: NDArray[np.int8]) -> tuple[Bits, Outcome]:
+    def _decode_rows(self, values: NDArray[np.int8]) -> tuple[Bits, DecodedFrames]:
         tiles = self.tile.codec.decode_values(self.tiling.cut(values.view(np.uint8)).view(np.int8))
         frames = tiles.frames.reshape(values.shape).take(self._places, axis=1)
         status, visits = (part.reshape(-1, self.tile_count).max(axis=1) for part in (tiles.status, tiles.visits))
-        return np.delete(frames, self.check_indices, axis=1), Outcome(frames, status, visits)
+        return np.delete(frames, self.check_indices, axis=1), DecodedFrames(frames, status, visits)
 
 
 def _parse_soft_bits(value: Any) -> int:

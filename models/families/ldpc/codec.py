@@ -16,7 +16,7 @@ from .graph import Graph
 _TASK_CELLS = 1 << 21
 
 
-class Outcome(NamedTuple):
+class DecodedFrames(NamedTuple):
     """For each frame, its cells, its `Status` and the number of bands that the decoder visited."""
 
     frames: Bits
@@ -49,7 +49,7 @@ class LdpcCodec(FrameCodec):
         """The input value that stands for a hard 0. Its negative stands for a 1."""
         return int(quantise(np.array([arithmetic.HARD_RATIO]), self._soft_bits)[0])
 
-    def decode_values(self, values: NDArray[np.int8]) -> Outcome:
+    def decode_values(self, values: NDArray[np.int8]) -> DecodedFrames:
         """Decode input values with a frame in each row, on all cores."""
         from .kernels import decode
 
@@ -69,7 +69,7 @@ class LdpcCodec(FrameCodec):
         else:
             all_results(run, (slice(low, low + step) for low in range(0, len(grids), step)))
         status = np.where(is_codeword, visits > len(graph.bands), Status.UNCORRECTABLE).astype(np.uint8)
-        return Outcome(frames.reshape(-1, self.cells), status, visits)
+        return DecodedFrames(frames.reshape(-1, self.cells), status, visits)
 
     def correct_tiles(self, frames: Words) -> NDArray[np.uint8]:
         values = unpack(frames, self.cells).view(np.int8)

@@ -11,7 +11,7 @@ from ...errors.model import ErrorModel
 from ...exceptions import InputError
 from ...types import Bits
 from .arithmetic import largest_value
-from .codec import Outcome, quantise
+from .codec import DecodedFrames, quantise
 
 
 class SoftDecoded(NamedTuple):
@@ -30,7 +30,7 @@ class SoftInput(BlockCode):
     erasures: ErrorModel | None
 
     @abstractmethod
-    def _decode_rows(self, values: NDArray[np.int8]) -> tuple[Bits, Outcome]:
+    def _decode_rows(self, values: NDArray[np.int8]) -> tuple[Bits, DecodedFrames]:
         """The data and the outcome, for values with a frame in each row."""
 
     def decode_soft(self, ratios: ArrayLike) -> Decoded:

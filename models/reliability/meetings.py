@@ -109,7 +109,7 @@ class Meetings:
         corrected = _Sums(self._table.corrected, np.ones((len(self._words) + 1, len(self._table))))
         rest = self._sums_of(moved).plus(corrected)
         syndromes, groups = np.unique(rest.errors.syndromes, return_inverse=True)
-        by_syndrome = np.array([np.bincount(groups, weights) for weights in rest.weights])
+        by_syndrome = np.array([np.bincount(groups, weights) for weights in rest.weights], float)
         unflagged = _weights_at(syndromes, by_syndrome, first.errors.syndromes)
         right = _weights_at(rest.errors.identities, rest.weights, first.errors.identities)
         can_flag = unflagged[-1] < len(self._residues.syndromes) ** moved

@@ -189,7 +189,7 @@ def _shape_residues(memory: FoldedMemory, pieces: _Pieces, decoded: _Decoded, ha
     by_kind = np.zeros((len(memory.counts), len(sizes)))
     np.add.at(by_kind, (pieces.words, decoded.kinds), harmless / sizes[decoded.kinds])
     errors, columns = np.unique(np.concatenate(decoded.matches), return_inverse=True)
-    rates = np.array([np.bincount(columns, np.repeat(word, sizes)) for word in by_kind])
+    rates = np.array([np.bincount(columns, np.repeat(word, sizes)) for word in by_kind], float)
     is_left = (errors > 0) & rates.any(axis=0)
     return Residues(memory.counts, errors[is_left], rates[:, is_left])
 
@@ -206,7 +206,7 @@ def _all_residues(table: DecodingTable, layout: MemoryLayout, counts: dict[Strik
         rates[:, columns] += count.residues.rates[count.memory.standing_for(memory)]
     largest = rates.max()
     kinds: dict[bytes, list[int]] = {}
-    for word in np.flatnonzero((memory.counts > 0) & rates.any(axis=1)):
+    for word in np.flatnonzero((memory.counts > 0) & rates.any(axis=1)).tolist():
         # Words that differ only by rounding are of one kind.
         kinds.setdefault((rates[word] / largest).astype(np.float32).tobytes(), []).append(word)
     words = np.array([memory.counts[alike].sum() for alike in kinds.values()])

@@ -9,6 +9,7 @@ from .code.frames import Status
 from .designer import design
 from .evaluation.faults import evaluate_faults
 from .exceptions import CollisionError, InputError
+from .families.ldpc.code import LdpcCode, LdpcPage
 from .families.product.code import ProductCode, ProductPage
 from .formats.code_file import load, save
 from .page.page import Page
@@ -24,6 +25,8 @@ __all__ = [
     "CollisionError",
     "Decoded",
     "InputError",
+    "LdpcCode",
+    "LdpcPage",
     "Page",
     "ProductCode",
     "ProductPage",

@@ -16,6 +16,7 @@ from .errors.bounds import detection_bound
 from .errors.model import ErrorModel
 from .exceptions import InputError, ProofError
 from .families import family_class, family_names, max_shape_cells
+from .families.ldpc.code import LdpcCode, LdpcPage
 from .families.product.code import ProductCode, ProductPage
 from .formats.matrix_file import read_parity_check
 from .page.page import Page
@@ -26,6 +27,8 @@ from .text import SIDE_SEPARATOR, format_sides, parse_integer, parse_sides, spli
 log = logging.getLogger(__name__)
 
 
+@overload
+def design(array: Any, errors: None = ..., family: str = ..., *, rate: Any, **flags: Any) -> LdpcCode | LdpcPage: ...
 @overload
 def design(array: Any, errors: Any, family: str = ..., *, noise: Any, **flags: Any) -> ProductCode | ProductPage: ...
 @overload
@@ -40,7 +43,7 @@ def design(
 ) -> Code | Page: ...
 def design(
     array: Any,
-    errors: Any,
+    errors: Any = None,
     family: str = "auto",
     *,
     max_weight: int | None = None,
@@ -65,6 +68,7 @@ def design(
     `errors` and `detect` may be lists, which mean their unions.
     With `tile` or `interleave` the result is a `Page`, each of whose tiles corrects the error model.
     The product family, which `noise` chooses, gives a `ProductCode` or a `ProductPage`.
+    The ldpc family takes a `rate` in place of `errors`, and gives an `LdpcCode` or an `LdpcPage`.
     The same arguments give the same code everywhere. Raises `InputError` if there is none to give.
 
     >>> code = design("16x16", "box:2x2", "fire")
@@ -90,6 +94,7 @@ def design(
         if guard_bits:
             raise InputError("--check-bits fixes the total, so --guard-bits has no place", "Drop one of the two")
     family = _family_for(family, parameters)
+    errors = _errors_for(family, errors)
 
     def model(sides: Any) -> ErrorModel:
         max_cells = max_shape_cells(family)
@@ -159,6 +164,17 @@ def _family_for(family: str, parameters: dict[str, Any]) -> str:
         remedy = f"It goes with --family {' or '.join(sorted(owners[name]))}" if owners[name] else "No family has it"
         raise InputError(f"--family {family} has no parameter --{name.replace('_', '-')}", remedy)
     return family
+
+
+def _errors_for(family: str, errors: Any) -> Any:
+    fixed = None if family == "auto" else family_class(family).fixed_errors
+    if fixed and errors is not None:
+        raise InputError(
+            f"--family {family} takes a --rate and no --errors", "For a cluster of unknown cells, give --erasures"
+        )
+    if not fixed and errors is None:
+        raise InputError("--errors is required", "Name what to correct, like --errors box:3x3")
+    return fixed or errors
 
 
 def _smallest_carrying(

@@ -21,7 +21,7 @@ from clusterecc.models.families import family_names
 pytestmark = pytest.mark.slow
 SOAK = int(os.environ.get("CLUSTERECC_SOAK", "0"))
 # A product code corrects more than brute force would, and has tests of its own.
-EXACT_FAMILIES = [family for family in family_names() if family != "product"]
+EXACT_FAMILIES = [family for family in family_names() if family not in ("ldpc", "product")]
 
 SIDES = {1: (2, 13, 31, 64), 2: (1, 2, 3, 5, 7, 8, 9, 11, 15), 3: (1, 2, 3, 4, 5), 4: (1, 2, 3)}
 # The errors that a family is made for, so that most examples get past the refusal.

@@ -59,7 +59,7 @@ def measured(family: str, array: str, errors: str, wish: dict, options: dict) ->
 
 
 def report() -> str:
-    if missing := set(family_names()) - {"product"} - {family for family, *_ in RUNS}:
+    if missing := set(family_names()) - {"ldpc", "product"} - {family for family, *_ in RUNS}:
         raise RuntimeError(f"the family {min(missing)} has no run")
     headings = ["Family", "Array", "Errors", "Flags", "Errors corrected", "Clocks", "CPU seconds"]
     return f"""`clusterecc generate` with each row's flags, then `clusterecc sim DIR --exhaustive`. In every row

@@ -16,7 +16,7 @@ from clusterecc.models.families import family_class, family_names
 TITLE = "The lattice designer"
 
 # The spectral family is left out, since its zeros come from our own search.
-PAPER_FAMILIES = sorted(set(family_names()) - {"lattice", "matrix", "product", "spectral", "cyclic"})
+PAPER_FAMILIES = sorted(set(family_names()) - {"lattice", "ldpc", "matrix", "product", "spectral", "cyclic"})
 WISHES = [
     ("32x32", "box:2x2"),
     ("256x256", "box:2x2"),

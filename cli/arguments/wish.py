@@ -21,7 +21,6 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool = True) 
     group.add_argument("--array", required=required, metavar="SIDES", help="like 256x256 or 16x16x16")
     group.add_argument(
         "--errors",
-        required=required,
         action="append",
         metavar="SPEC",
         help="what to correct: box:3x3, any:T, block:1x8, disc:D, lee:R, cross:R, semicross:R, line:B, connected:B, "
@@ -75,12 +74,13 @@ def given_wish(args: argparse.Namespace) -> dict[str, Any]:
 def wish_inputs(args: argparse.Namespace) -> list[PathLike]:
     """The files that the flags name."""
     wish = given_wish(args)
-    files: list[PathLike] = [*mask_files(wish.get("errors", "")), *mask_files(wish.get("detect", ""))]
+    specs = (wish.get(flag, "") for flag in ("errors", "detect", "erasures"))
+    files: list[PathLike] = [file for spec in specs for file in mask_files(spec)]
     return [*files, wish["parity_check"]] if "parity_check" in wish else files
 
 
 def designed(args: argparse.Namespace) -> BlockCode:
-    if args.array is None or args.errors is None:
+    if args.array is None:
         raise InputError("name a code file, or give both --array and --errors")
     return design(**given_wish(args))
 

@@ -15,6 +15,9 @@ from ...models.files import PIPE
 from ...models.page.tiled import Tiled
 from ...models.text import chance, format_sides
 
+# In characters.
+_LONGEST_TABLE = 1000
+
 
 def summary_stream(output: str | None) -> TextIO:
     """A summary must not go into the data, where that goes to a pipe."""
@@ -48,7 +51,11 @@ def print_csv(records: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> N
 
 
 def _plain(value: Any) -> str:
-    return json.dumps(value).replace('"', "") if isinstance(value, list | dict) else str(value)
+    if not isinstance(value, list | dict):
+        return str(value)
+    text = json.dumps(value).replace('"', "")
+    is_table = isinstance(value, list) and all(isinstance(entry, list) for entry in value)
+    return f"({len(value):,} lists, which --json gives)" if is_table and len(text) > _LONGEST_TABLE else text
 
 
 def code_title(code: BlockCode) -> str:
@@ -91,7 +98,7 @@ def print_code(code: BlockCode, in_full: bool = False) -> None:
         ("check bits", f"{code.check_bits} (lower bound {info['lower_bound']}: {bounds})"),
         ("data bits", f"{code.data_bits:,} (rate {info['rate']:.4f}, payload {code.payload_bytes:,} bytes)"),
         ("silent", str(silence)),
-        *([("warning", silence.warning)] if silence.warning else []),
+        *([("warning", silence.warning)] if silence.warning and code.is_exact else []),
         *((key.replace("_", " "), _plain(value)) for key, value in info["facts"].items()),
     ]
     if in_full:

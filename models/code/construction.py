@@ -53,6 +53,8 @@ class Family(ABC):
     # The first version of the code file that has it.
     file_version: ClassVar[int] = 1
     max_shape_cells: ClassVar[int] = limits.SHAPE_CELLS
+    # The error model of all its codes, if a wish gives none.
+    fixed_errors: ClassVar[str | None] = None
 
     errors: ErrorModel
 

@@ -14,6 +14,7 @@ from .high_dimensional.pair_semicross import PairSemicross
 from .high_dimensional.two_burst import TwoBurst
 from .iterative import IterativeCode
 from .lattice import Lattice
+from .ldpc.code import LdpcCode
 from .matrix import Matrix
 from .product.code import ProductCode
 from .spectral import Spectral
@@ -38,6 +39,7 @@ FAMILIES: tuple[FamilyClass, ...] = (
     TwoBurst,
     Matrix,
     ProductCode,
+    LdpcCode,
 )
 
 _ALIASES = {"coloring": "colouring"}

@@ -17,7 +17,7 @@ from ..page.tiling import Tiling
 from ..text import format_sides, parse_integer, parse_sides
 
 FORMAT = "clusterecc-code"
-# Version 2 has `detect`, two more families and more error models. Version 3 has `address_columns`.
+# Version 2 has `detect`, two more families and more error models. Version 3 has `address_columns` and ldpc.
 # A file has the lowest version that can hold it.
 VERSIONS = (1, 2, 3)
 

@@ -84,7 +84,7 @@ def test_a_perfect_code_cannot_be_inverted():
 def test_auto_takes_the_fewest_check_bits_at_line_rate(array, errors, wrap):
     """The matrix family is newer than these wishes, which keep their codes."""
     rivals = []
-    for family in set(family_names()) - {"matrix", "product"}:
+    for family in set(family_names()) - {"ldpc", "matrix", "product"}:
         try:
             rival = design(array, errors, family, wrap=wrap)
         except InputError:

@@ -86,6 +86,9 @@ def page_script(core: PageCore, seed: int) -> Script:
     backlog = 1 + min(40, 2 * core.buffer_beats // len(core.beats))
     for pauses, number in ((0.3, 0.3), 1 + extra // 4), ((0.0, 0.7), backlog), ((0.7, 0.0), 1):
         phases.append(phase("random stalls", cases.mixed(number), pauses=pauses))
+    # Only long gaps let the output run dry within a row.
+    if trickled := min(3, _CLOCKS // (10 * len(core.beats))):
+        phases.append(phase("a trickling source", cases.mixed(trickled), pauses=(0.9, 0.0)))
 
     early, missing, good = map(stimuli.frame, cases.anywhere(3))
     misframed = [stimuli.cut_short(early), unended(missing), good]

@@ -67,9 +67,9 @@ class _Traffic:
         self._widths = {port.name: len(port.value) for port in ram.verilog_ports if port.is_input}
         # The words that may have a write on its way, which a strike would race.
         self._unsettled: deque[set[int]] = deque(maxlen=ram.write_latency + 1)
-        # Each address bit alone tells two of these apart. The last is beyond the RAM unless its depth is a power of 2.
+        # Each address bit alone tells two of these apart. The last two are beyond a depth that is no power of 2.
         ones = [1 << bit for bit in range(ram.address_bits)]
-        self.addresses = list(dict.fromkeys([0, *ones, ram.depth - 1, sum(ones)]))
+        self.addresses = list(dict.fromkeys([0, *ones, ram.depth - 1, min(ram.depth, sum(ones)), sum(ones)]))
 
     def clock(self, write: int | None = None, read: int | None = None, is_plain: bool = False) -> RamClock:
         """The inputs that must not matter are random. A plain write has all its bytes and no error."""
@@ -109,15 +109,19 @@ class _Traffic:
         chosen = rng.permutation(self.addresses)[: rng.integers(2, 5)].tolist()
         written = chosen[::2] if self._ram.two_clocks else chosen
         read = chosen[1::2] if self._ram.two_clocks else chosen
+        raced: set[int] = set()
 
         def address(share: float, choices: list[int]) -> int | None:
             if rng.random() >= share:
                 return None
-            is_race = self._ram.scrubber is not None and rng.random() < 0.4
-            return self._model.scrub_address if is_race else int(rng.choice(choices))
+            if self._ram.scrubber and rng.random() < 0.4:
+                raced.add(self._model.scrub_address)
+                return self._model.scrub_address
+            return int(rng.choice(choices))
 
         clocks = [self.clock(address(writing, written), address(reading, read)) for _ in range(_CLOCKS_PER_LOAD)]
-        return clocks + self.settling()
+        # A write that the scrubber has undone shows only if its word is read before it is written again.
+        return clocks + [self.clock(read=word) for word in sorted(raced)] + self.settling()
 
     def reset(self) -> list[RamClock]:
         """Reset comes while reads are under way and no write is, and must keep the contents."""

@@ -229,6 +229,7 @@ def test_the_proofs_hold(tmp_path, flags):
     ("flags", "sound", "broken", "claim"),
     [
         ("--scrub", " & ~scrub_is_overwritten", "", "the scrubber writes only"),
+        ("--scrub", "& is_idle) scrub_is_overwritten", "| is_idle) scrub_is_overwritten", "the scrubber writes only"),
         ("--byte-writes", "= merge_uncorrectable &", "= 1'b0 &", "leaves an uncorrectable word"),
         ("", "store_address[1:0] == read_address_i[1:0]", "store_address[1:0] == 2'd1", "the latest earlier write"),
     ],

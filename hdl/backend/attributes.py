@@ -4,8 +4,8 @@
 UNINITIALISED = "clusterecc_uninitialised"
 # A one-bit signal with this attribute passes through a module of its own, across which Yosys does not map logic.
 CUT = "clusterecc_cut"
-# `--harden` leaves a memory (with its read register) or a register with this attribute alone. Every bit of it must be a
-# cell of a codeword that is still to be decoded, so that an upset there is no worse than one in the memory's cells.
+# `--harden` leaves a memory (with its read register), a vendor's block or a register with this attribute alone. Every
+# bit of it must be a cell of a codeword that is still to be decoded, so that an upset is no worse than one in memory.
 CARRIES_CODE = "clusterecc_carries_code"
 
 # What keeps copies apart in vendors' tools. Vivado documents `dont_touch`, Quartus `preserve` and `dont_merge`, and

@@ -28,6 +28,8 @@ class Variable:
     attributes: Mapping[str, Any] = field(default_factory=dict)
     # See `CARRIES_CODE`.
     carries_code: bool = False
+    # Whether the design resets this register. Those that it does not hold data on its way.
+    is_control: bool = False
 
     @property
     def whole(self) -> BitRange:

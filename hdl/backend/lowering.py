@@ -211,6 +211,7 @@ class _Lowering:
         elif isinstance(cell, _nir.SyncReadPort):
             item = self._read_port(variable, cell)
         elif isinstance(cell, _nir.Instance):
+            variable.carries_code = CARRIES_CODE in cell.attributes
             inputs = {port: self._values.value(nets) for port, nets in cell.ports_i.items()}
             outputs = {port: BitRange(width, name, low) for port, (low, width) in cell.ports_o.items()}
             label = self._namer.fresh(self._namer.path(cell.module_idx, cell.name))
@@ -240,7 +241,8 @@ class _Lowering:
         variable.kind = "register"
         _take_attributes(variable, cell)
         variable.initial = () if self._style.no_initial_values else (cell.init,)
-        is_reset = cell.arst != ZERO or self._style.no_initial_values
+        variable.is_control = cell.arst != ZERO
+        is_reset = variable.is_control or self._style.no_initial_values
         statements = self._next_value(variable.name, cell.data, own)
         reset = Constant(variable.width, cell.init) if is_reset else None
         return Clocked(variable.name, statements, reset, domain=self._domain(cell))

@@ -12,7 +12,8 @@ _CHOICES = {"reset": ("sync", "async"), "reset_active": ("high", "low"), "langua
 class HdlStyle:
     """With `no_initial_values`, reset reaches every register, and a ROM is logic.
 
-    With `ram_modules`, each RAM is a module of its own. With `harden`, no one upset of the state does harm.
+    With `ram_modules`, each RAM is a module of its own. With `harden`, no one upset of the state does harm, and
+    with `count_all_upsets` a controller counts those in its data and its queues too.
     """
 
     reset: str = "sync"
@@ -21,6 +22,7 @@ class HdlStyle:
     language: str = "verilog"
     ram_modules: bool = False
     harden: bool = False
+    count_all_upsets: bool = False
 
     def __post_init__(self) -> None:
         for flag in (option.name for option in fields(self) if option.type is bool):
@@ -28,6 +30,8 @@ class HdlStyle:
         for option, choices in _CHOICES.items():
             if (value := getattr(self, option)) not in choices:
                 raise InputError(f"--{option.replace('_', '-')} must be {' or '.join(choices)}, not {value!r}")
+        if self.count_all_upsets and not self.harden:
+            raise InputError("--count-all-upsets counts what --harden repairs", "Add --harden")
 
     @property
     def is_async(self) -> bool:

@@ -7,6 +7,7 @@ found here. Both searches start from nothing and grow masks until they stand sti
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from functools import reduce
+from itertools import groupby
 from typing import NamedTuple
 
 from ..backend.expressions import (
@@ -21,7 +22,7 @@ from ..backend.expressions import (
     Selection,
     leaves,
 )
-from ..backend.flat_module import Assignment, Clocked, FlatModule, Item, mentions
+from ..backend.flat_module import Assignment, Clocked, FlatModule, Instantiation, Item, mentions
 from .editor import guarded_updates
 
 _EVERY_BIT = -1
@@ -57,14 +58,28 @@ def live_bits(module: FlatModule) -> dict[str, Liveness]:
     return liveness
 
 
+def runs(mask: int, width: int) -> Iterator[tuple[bool, int, int]]:
+    """Each stretch of equal bits: whether they are set, the lowest, and how many there are."""
+    for is_set, run in groupby(range(width), lambda bit: bool((mask >> bit) & 1)):
+        bits = list(run)
+        yield is_set, bits[0], len(bits)
+
+
+def squeezed_number(number: int, mask: int) -> int:
+    """The bits of the mask, side by side."""
+    kept = (bit for bit in range(mask.bit_length()) if (mask >> bit) & 1)
+    return sum(((number >> bit) & 1) << place for place, bit in enumerate(kept))
+
+
 def _full(width: int) -> int:
     return (1 << width) - 1
 
 
 def _possible_levels(module: FlatModule) -> dict[str, Levels]:
     levels: dict[str, Levels] = defaultdict(Levels)
+    blocks = {item.name for item in module.items if isinstance(item, Instantiation)}
     for name, variable in module.variables.items():
-        if variable.kind == "input":
+        if variable.kind == "input" or name in blocks:
             levels[name] = Levels(_full(variable.width), _full(variable.width))
         elif variable.kind == "register" and variable.initial:
             levels[name] = _levels(Constant(variable.width, variable.initial[0]), levels)
@@ -155,6 +170,9 @@ def _needs_of_item(item: Item, mask: int) -> Iterator[tuple[str, int]]:
                 yield from _needs(update.value, own)
                 for control in filter(None, (*guards, update.address)):
                     yield from _needs(control, _EVERY_BIT)
+    else:
+        for value in item.inputs.values():
+            yield from _needs(value, _EVERY_BIT)
 
 
 def _needs(expression: Expression, mask: int) -> Iterator[tuple[str, int]]:

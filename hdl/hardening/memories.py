@@ -4,7 +4,7 @@ The sweep takes only clocks that the core leaves free, so the core keeps its tim
 fault, which also mends the duplicates that synthesis makes of a RAM with two read ports.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,10 +20,11 @@ from ..backend.expressions import (
     inverted,
     selected,
 )
-from ..backend.flat_module import Clocked, Domain, Update, Variable, mentions
+from ..backend.flat_module import Assignment, Clocked, Domain, Update, Variable, mentions
 from .banks import Bank, Lane, banks_of, first_update, holds_state, memory_read_by
 from .editor import COPIES, Editor, equal, majority, under, with_words_read
 from .read_ports import HeldWord, LentPort
+from .registers import TripledRegister
 
 
 class ReadRegisters(NamedTuple):
@@ -49,8 +50,15 @@ class TripledMemory:
     counts: Expression
 
 
-def triple_memories(editor: Editor, is_counted: bool) -> tuple[list[TripledMemory], dict[MemoryWord, str]]:
-    """Also returns the wire that has the vote of each read with no clock."""
+class VotedRead(NamedTuple):
+    """A read with no clock: the wire that has each copy's word, and the wire that has their vote."""
+
+    words: list[str]
+    vote: str
+
+
+def triple_memories(editor: Editor, is_counted: bool) -> tuple[list[TripledMemory], dict[MemoryWord, VotedRead]]:
+    """Also returns what has become of each read with no clock."""
     arrays = [variable for variable in editor.variables.values() if holds_state(variable, editor.module)]
     copies = {array.name: _declare_copies(editor, array) for array in arrays}
     voted_reads = _vote_on_reads_with_no_clock(editor, copies)
@@ -77,8 +85,8 @@ def _words(editor: Editor, wanted: str, copies: Sequence[str], address: Expressi
     return [editor.wire(f"{wanted}{index}", word) for index, word in enumerate(words)]
 
 
-def _vote_on_reads_with_no_clock(editor: Editor, copies: Mapping[str, Sequence[str]]) -> dict[MemoryWord, str]:
-    votes: dict[MemoryWord, str] = {}
+def _vote_on_reads_with_no_clock(editor: Editor, copies: Mapping[str, Sequence[str]]) -> dict[MemoryWord, VotedRead]:
+    votes: dict[MemoryWord, VotedRead] = {}
 
     def voted(word: MemoryWord) -> Expression:
         if word.name not in copies:
@@ -86,14 +94,30 @@ def _vote_on_reads_with_no_clock(editor: Editor, copies: Mapping[str, Sequence[s
         if word not in votes:
             address = editor.named(f"{word.name}_read_at", word.address)
             words = _words(editor, f"{word.name}_word", copies[word.name], address)
-            votes[word] = editor.wire(f"{word.name}_vote", majority(words), is_cut=True).name
-        return BitRange(word.width, votes[word])
+            vote = editor.wire(f"{word.name}_vote", majority(words), is_cut=True)
+            votes[word] = VotedRead([one.name for one in words], vote.name)
+        return BitRange(word.width, votes[word].vote)
 
     for item in list(editor.module.items):
         if memory_read_by(item) is None and any(leaf.name in copies for leaf in mentions(item)):
             with editor.replacing(item):
                 editor.add(with_words_read(item, voted))
     return votes
+
+
+def address_copy_by_copy(editor: Editor, reads: Iterable[VotedRead], registers: Iterable[TripledRegister]) -> None:
+    """Where a register addresses a read with no clock, each of its copies addresses one copy of the RAM.
+
+    The one vote after the RAM then serves both, which takes a LUT and much fan-out off a slow path.
+    """
+    tripled = {register.name: register for register in registers}
+    places = {word: place for read in reads for place, word in enumerate(read.words)}
+    for item in list(editor.module.items):
+        match item:
+            case Assignment(name, MemoryWord(_, _, BitRange() as address) as word) if name in places:
+                if address.name in tripled and (own := tripled[address.name].in_copy(places[name], address)):
+                    with editor.replacing(item):
+                        editor.add(Assignment(name, replace(word, address=own)))
 
 
 class _Sweep:

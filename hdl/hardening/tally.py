@@ -17,6 +17,12 @@ _HEADING = "upsets that have been repaired"
 # A LUT compares the three copies of a bit, and its fourth input takes the verdict of another. So many make a chain.
 _CHAIN = 5
 _FLAGS_A_CLOCK = 64
+_DATA_BITS = 32
+
+
+def is_always_watched(register: TripledRegister) -> bool:
+    """Watching a bit takes a LUT, as much as its vote. So data is left out, and flags, pointers and settings stay."""
+    return register.is_control and register.liveness.live.bit_count() < _DATA_BITS
 
 
 def tally(editor: Editor, name: str, registers: Sequence[TripledRegister], memories: Sequence[TripledMemory]) -> None:

@@ -133,7 +133,8 @@ def _reading(proof: Proof, prop: Property) -> str:
     if proof.reference:
         files.append(f"{proof.reference.name}.v")
         # But both sides must find the same words in a ROM.
-        lowering = "proc -noopt; flatten; opt_clean; memory_collect; memory_map -rom-only; delete t:$mem_v2"
+        rams_left_out = "memory_collect; memory_map -rom-only; delete t:$mem_v2"
+        lowering = f"delete t:*_dp16kd; proc -noopt; flatten; opt_clean; {rams_left_out}"
     replacing = "".join(f"cd {proof.top}; connect -nomap -set {old} {new}; cd; " for old, new in prop.replaced.items())
     return (
         f"read_verilog -formal -noautowire -D{proof.switch} -D{NO_CUTS} -D{prop.macro} {' '.join(files)}; "

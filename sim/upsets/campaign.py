@@ -3,6 +3,7 @@
 import logging
 import subprocess
 import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...hdl.backend.flat_module import Instantiation
 from ...hdl.backend.style import HdlStyle
 from ...hdl.core import Core
 from ...hdl.export.core_set import lowered_core
@@ -72,6 +74,7 @@ class _Campaign:
         self._seed = seed
         design = lowered_core(core, top, style)
         coded = {name for name, variable in design.variables.items() if variable.carries_code}
+        coded |= {item.label for item in design.items if isinstance(item, Instantiation) and item.name in coded}
         verilog = as_verilog(source, work)
         found = storage_in(read_text(verilog), top)
         # Inside a RAM's own module, the instance has the RAM's name.
@@ -108,6 +111,8 @@ class _Campaign:
             for first in range(workers)
         ]
         report = UpsetReport(self._top, self._is_hardened, bits=sum(one.bits for one in self._storage))
+        if self._loads[False].count_at is not None:
+            report.counted = Counter()
         with ThreadPoolExecutor(workers) as pool:
             for (is_coded, batch), lines in zip(batches, pool.map(lambda batch: self._results(*batch), batches)):
                 for upset, line in zip(batch, lines):
@@ -115,11 +120,20 @@ class _Campaign:
         return report
 
     def _drawn(self, count: int) -> list[_Upset]:
-        """Each stored bit is as likely as any other."""
+        """Each stored bit is as likely as any other, so the shares are those of real strikes.
+
+        A hardened core has no shares to measure, and its one weak flag must not hide among a buffer's bits. So there,
+        half of the upsets go to each register and RAM in turn.
+        """
         rng = np.random.default_rng(self._seed)
         starts = np.cumsum([0, *(one.bits for one in self._storage)])
+        times = np.sort(rng.integers(1 << 32, size=count))
+        bits = rng.integers(starts[-1], size=count)
+        if self._is_hardened:
+            turns = np.resize(rng.permutation(len(self._storage)), len(bits[::2]))
+            bits[::2] = rng.integers(starts[turns], starts[turns + 1])
         upsets = []
-        for time, bit in zip(np.sort(rng.integers(1 << 32, size=count)), rng.integers(starts[-1], size=count)):
+        for time, bit in zip(times, bits):
             target = int(np.searchsorted(starts, bit, "right")) - 1
             word, place = divmod(int(bit - starts[target]), self._storage[target].width)
             upsets.append(_Upset(int(time), target, word, place, self._repair_clocks(target)))
@@ -165,5 +179,5 @@ class _Campaign:
         report.signals[outcome][name] += 1
         if is_left:
             report.unrepaired[name] += 1
-        if self._loads[is_coded].count_at is not None:
-            report.counted = (report.counted or 0) + count
+        if report.counted is not None and count:
+            report.counted[name] += count

@@ -14,7 +14,7 @@ _SHOWN = ("masked", "flagged", "silent", "hang")
 class UpsetReport:
     """`signals` says, for each outcome, how often the upset lay in each register or RAM, of `bits` in all.
 
-    In a hardened core, `unrepaired` has those whose copies went on differing, and `counted` is how many upsets
+    In a hardened core, `unrepaired` has those whose copies went on differing, and `counted` those whose upsets
     a controller's own counter saw. `fault` says why there was no campaign.
     """
 
@@ -23,7 +23,7 @@ class UpsetReport:
     bits: int = 0
     signals: dict[str, Counter[str]] = field(default_factory=lambda: {outcome: Counter() for outcome in _SHOWN})
     unrepaired: Counter[str] = field(default_factory=Counter)
-    counted: int | None = None
+    counted: Counter[str] | None = None
     fault: str = ""
 
     @property
@@ -50,7 +50,7 @@ class UpsetReport:
         shares = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.items())
         summary = f"{counted(sum(outcomes.values()), 'upset')} in {self.bits:,} stored bits: {shares}"
         if self.counted is not None:
-            summary += f"; the core counted {self.counted:,}"
+            summary += f"; the core counted {self.counted.total():,}"
         if not self.is_hardened:
             summary += "; the core is not hardened (see --harden)"
         lines = [summary]

@@ -12,7 +12,8 @@ Both start alike, so by induction they stay alike. `step` is the plain core's lo
 from collections.abc import Iterator
 
 from ....hardening import Hardened
-from ....hardening.registers import TripledRegister, runs
+from ....hardening.live_bits import runs
+from ....hardening.registers import TripledRegister
 from ...core_set import CoreSet, hardened_core
 from .. import Proof, Property
 from .claims import Claims, majority_of
@@ -39,7 +40,8 @@ def _proof(hardened: Hardened) -> Proof:
         claims.always(f"{wire}_is_the_plain_one", f"{wire} == {plain_wire}")
     tripled = {register.name: register for register in hardened.registers}
     for register in hardened.registers:
-        _register_claims(claims, register, hardened, step.next_values.get(register.name))
+        source = tripled[register.follows] if register.follows else None
+        _register_claims(claims, register, hardened, step.next_values.get(register.name), source)
     for register_name in step.coded_registers - tripled.keys():
         claims.from_power_up(f"{register_name}_follows", f"{register_name} == {step.next_values[register_name]}")
     for memory in hardened.memories:
@@ -52,8 +54,13 @@ def _proof(hardened: Hardened) -> Proof:
     return Proof(name, name, [name], "", [upsets], switch=_SWITCH, reference=step.module)
 
 
-def _register_claims(claims: Claims, register: TripledRegister, hardened: Hardened, following: str | None) -> None:
-    """`following` is the plain core's value. The registers that hardening adds have none."""
+def _register_claims(
+    claims: Claims, register: TripledRegister, hardened: Hardened, following: str | None, source: TripledRegister | None
+) -> None:
+    """`following` is the plain core's value. The registers that hardening adds have none.
+
+    A stage of a synchroniser has a `source`. There a flip may pass on to the same copy, and the vote is still right.
+    """
     name = register.name
     width = hardened.module.variables[name].width
     liveness = register.liveness
@@ -61,7 +68,14 @@ def _register_claims(claims: Claims, register: TripledRegister, hardened: Harden
     if copies:
         claims.always(f"{name}_is_the_majority", f"{_bits(name, liveness.live, width)} == {majority_of(copies)}")
         wanted = _bits(following, liveness.live, width) if following else copies[0]
-        claims.from_power_up(f"{name}_is_reloaded", " && ".join(f"{copy} == {wanted}" for copy in copies))
+        are_right = [f"{copy} == {wanted}" for copy in copies]
+        if source:
+            were_flipped = (
+                claims.earlier(f"{one.name}_was_flipped", f"{one.name} != {source.name}") for one in source.copies
+            )
+            are_right = [f"({is_right} || {was_flipped})" for is_right, was_flipped in zip(are_right, were_flipped)]
+            are_right.append(f"{name} == {wanted}")
+        claims.from_power_up(f"{name}_is_reloaded", " && ".join(are_right))
     if following and liveness.constant:
         is_kept = f"({following} & {width}'h{liveness.constant:x}) == {width}'h{liveness.ones:x}"
         claims.from_power_up(f"{name}_has_constant_bits", is_kept)

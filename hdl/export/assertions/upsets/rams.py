@@ -7,14 +7,14 @@ registers have the copies' words there, and a read of that address is taken to g
 from collections.abc import Iterator
 from functools import partial
 
-from ....backend.expressions import MemoryWord
+from ....backend.expressions import MemoryWord, leaves
 from ....backend.flat_module import Assignment, Clocked
 from ....backend.verilog import expression_text
 from ....hardening import Hardened
 from ....hardening.banks import first_update, memory_read_by
 from ....hardening.memories import TripledMemory
 from .claims import Claims, majority_of
-from .step import PlainStep, watched_word
+from .step import PlainRead, PlainStep, watched_word
 
 
 def helper_ram_claims(claims: Claims, memory: TripledMemory, hardened: Hardened, step: PlainStep) -> None:
@@ -28,6 +28,7 @@ class _WatchedRam:
     def __init__(self, claims: Claims, memory: TripledMemory, hardened: Hardened) -> None:
         self._claims = claims
         self._memory = memory
+        self._tripled = hardened.registers
         self._module = module = hardened.module
         self._name = name = memory.name
         self._text = partial(expression_text, module)
@@ -88,7 +89,7 @@ class _WatchedRam:
         for read in step.reads[self._name]:
             label = f"{read.result}_is_the_plain_word"
             if read.following is None:
-                is_watched = f"{self._reads_are_true} && {read.address} == {self._at}"
+                is_watched = f"{self._reads_are_true} && {read.address} == {self._at} && {self._has_one_upset(read)}"
                 claims.always(label, f"!({is_watched}) || {read.result} == {self._word}")
             else:
                 was_watched = claims.earlier(f"{read.result}_was_watched", f"{read.address} == {self._at}")
@@ -96,6 +97,19 @@ class _WatchedRam:
                 claims.after(label, premise, f"{read.result} == {read.following}")
         for registers in self._memory.read_registers:
             claims.always(f"{registers.vote}_is_the_majority", f"{registers.vote} == {majority_of(registers.copies)}")
+
+    def _has_one_upset(self, read: PlainRead) -> str:
+        """A copy may have its address from one copy of a register. So at most one differs, there or in its word."""
+        registers = {copy.name: register for register in self._tripled for copy in register.copies}
+        reads = {item.name: item.value for item in self._module.items if isinstance(item, Assignment)}
+        are_sound = []
+        for place, (wire, word) in enumerate(zip(read.words, self._copies.values())):
+            terms = [f"{word} == {self._word}"]
+            for source in (leaf.name for leaf in leaves(reads[wire]) if leaf.name in registers):
+                copies = [copy.name for copy in registers[source].copies]
+                terms.append(f"{copies[place]} == {majority_of(copies)}")
+            are_sound.append(f"({' && '.join(terms)})")
+        return majority_of(are_sound)
 
     def claim_contents(self, step: PlainStep) -> None:
         """The copies all get the plain core's word, or else all stay as they were. The sweep leaves none behind."""

@@ -1,10 +1,11 @@
 """One clock of the plain core, as a module that is given its state."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ....backend.expressions import BitRange, Expression, MemoryWord, bitwise
-from ....backend.flat_module import Assignment, Clocked, FlatModule, Item, Update, Variable, mentions
+from ....backend.flat_module import Assignment, Clocked, FlatModule, Instantiation, Item, Update, Variable, mentions
 from ....backend.names import FreshNames
 from ....hardening import Hardened
 from ....hardening.banks import memory_read_by
@@ -18,6 +19,8 @@ class PlainRead(NamedTuple):
     result: str
     # For a read with a register: its next value, if the RAM has the watched word at that address.
     following: str | None
+    # For one with no clock: the wire that has each copy's word.
+    words: Sequence[str] = ()
 
 
 class PlainWrite(NamedTuple):
@@ -73,7 +76,9 @@ class PlainStep:
     def _add(self, item: Item) -> None:
         variable = self._plain.variables[item.name]
         source = memory_read_by(item)
-        if not isinstance(item, Clocked):
+        if isinstance(item, Instantiation):
+            self._port_of_coded_ram(item)
+        elif isinstance(item, Assignment):
             self._items.append(with_words_read(item, self._voted_word))
         elif variable.name in self._helper_rams:
             self._write(item)
@@ -135,9 +140,9 @@ class PlainStep:
     def _voted_word(self, word: MemoryWord) -> Expression:
         if word.name not in self._helper_rams:
             return word
-        vote = self._hardened.voted_reads[word]
+        words, vote = self._hardened.voted_reads[word]
         if vote not in self._connections:
-            self.reads[word.name].append(PlainRead(self._output(f"{vote}_at", word.address), vote, None))
+            self.reads[word.name].append(PlainRead(self._output(f"{vote}_at", word.address), vote, None, words))
         return self._input(vote, word.width, vote)
 
     def _registered_read(self, register: Clocked, memory: str) -> None:
@@ -157,10 +162,10 @@ class PlainStep:
         parts = zip(PlainWrite._fields, (bitwise("&", guards), update.address or update.value, update.value))
         self.writes[writer.name] = PlainWrite(*(self._output(f"{writer.name}_{part}", value) for part, value in parts))
 
-    def _port_of_coded_ram(self, port: Clocked) -> None:
+    def _port_of_coded_ram(self, port: Clocked | Instantiation) -> None:
         """Hardening leaves it as it is, so it does the same if all that it is given is the same."""
         variables = self._plain.variables
-        if variables[port.name].kind == "register":
+        if variables[port.name].kind != "ram":
             self._state(port.name)
         for leaf in mentions(port):
             if variables[leaf.name].kind in ("wire", "output"):

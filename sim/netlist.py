@@ -36,7 +36,8 @@ def netlist_sources(source: Path, top: str, target: str, work: Path) -> list[Pat
     """The netlist, the models of its cells, and a control file for Verilator that shows only the ports."""
     module = map_to_cells(source, top, target, work, _WRITE_NETLIST)["modules"][top]
     cells = work / "cells.v"
-    cells.write_text(cell_models(target, {cell["type"] for cell in module["cells"].values()} - {f"{top}_cut"}))
+    used = {cell["type"] for cell in module["cells"].values()} - {f"{top}_cut", f"{top}_apart"}
+    cells.write_text(cell_models(target, used))
     shown = (f'public_flat_rw -module "{top}" -var "{port}"\n' for port in module["ports"] if port.isidentifier())
     control = work / "ports.vlt"
     control.write_text("`verilator_config\n" + "".join(shown))

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--keep-on-reset", action="store_true", help="rst keeps the data and the error log; cold_rst clears them"
     )
     parser.add_argument("--ecp5-outreg", action="store_true", help="use ECP5 block RAMs with output registers")
-    add_style_arguments(parser)
+    add_style_arguments(parser, counts_upsets=True)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -17,7 +17,7 @@ Section = Callable[[CoreSet], str]
 
 
 def datasheet(cores: CoreSet, noun: str, sections: Sequence[Section]) -> str:
-    texts = list(filter(None, (section(cores) for section in (promise, ports, *sections))))
+    texts = list(filter(None, (section(cores) for section in (promise, ports, *sections, hardening))))
     return render("datasheet.md", name=cores.name, noun=noun, modules=cores.modules, sections=texts, style=cores.style)
 
 
@@ -44,6 +44,12 @@ def ports(cores: CoreSet) -> str:
     prefixes = first.clock_domains.values() if first.is_clocked else ()
     clocking = {"clock_prefixes": prefixes, "has_warm_reset": first.has_warm_reset, "style": cores.style}
     return render("ports.md", roles=list(by_role), rows=rows, **clocking)
+
+
+def hardening(cores: CoreSet) -> str:
+    if not cores.style.harden:
+        return ""
+    return render("hardening.md", cores=list(cores.cores.values()), style=cores.style)
 
 
 def framing(cores: CoreSet) -> str:

@@ -9,6 +9,7 @@ from amaranth.hdl import Cat, ClockSignal, Const, Elaboratable, Instance, Module
 from amaranth.lib.memory import Memory
 
 from ...models.algebra.integers import ceil_div
+from ..backend.attributes import CARRIES_CODE
 from .logic import held
 
 PRIMITIVE = "DP16KD"
@@ -34,7 +35,14 @@ class Write(NamedTuple):
 
 
 def registered_ram(
-    m: Module, name: str, write: Write, read_at: Value, advance: Any, contents: Sequence[int] = ()
+    m: Module,
+    name: str,
+    write: Write,
+    read_at: Value,
+    advance: Any,
+    contents: Sequence[int] = (),
+    *,
+    carries_code: bool = False,
 ) -> Value:
     """The word at `read_at`, two clocks of `advance` later. `contents` are for at most 2,048 words."""
     is_writing, write_at, data = write
@@ -69,6 +77,7 @@ def registered_ram(
         enable, writes = (Const(1, 1), is_writing) if is_double else (is_writing, Const(1, 1))
         m.submodules[f"{name}{index}"] = Instance(
             PRIMITIVE,
+            **({f"a_{CARRIES_CODE}": 1} if carries_code else {}),
             **_initial_values([entry >> low for entry in contents], width),
             **port("A", write_at, word, enable, writes),
             **port("B", read_at, word[_DATA_BITS:], advance, Const(0, 1)),

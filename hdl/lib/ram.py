@@ -142,7 +142,8 @@ class Ecp5Rams(RamStyle):
     def buffer(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
         return registered_ram(m, name, write, read_at, advance)
 
-    array = buffer
+    def array(self, m: Module, name: str, depth: int, write: Write, read_at: Value, advance: Any) -> Value:
+        return registered_ram(m, name, write, read_at, advance, carries_code=True)
 
     def rom(self, m: Module, name: str, contents: Iterable[int], width: int, address: Value, advance: Any = 1) -> Value:
         if 1 << len(address) <= _SHALLOW:

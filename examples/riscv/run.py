@@ -83,7 +83,7 @@ def build(folder: Path) -> list[Strike]:
     # The firmware needs the header, and the memory then needs the firmware.
     generate_controller(code, folder, tiles=WORDS, bus="wishbone")
     firmware = compile_firmware(folder)
-    generate_controller(code, folder, tiles=WORDS, bus="wishbone", preload=firmware, harden=True)
+    generate_controller(code, folder, tiles=WORDS, bus="wishbone", preload=firmware, harden=True, count_all_upsets=True)
     words = np.frombuffer(firmware.ljust(4 * WORDS, b"\0"), "<u4")
     (folder / "firmware.hex").write_text("".join(f"{word:x}\n" for word in words))
 

@@ -14,6 +14,8 @@ MAX_LEVEL = 15
 # A check sees no more than this of a belief's size.
 MAX_MAGNITUDE = 15
 MAX_MESSAGE = 14
+# What `MAX_MESSAGE` becomes on its way to a row of weight 2.
+RAISED_MESSAGE = 22
 # The most bands that hold one row. A belief is its input and a message from each, so it never overflows.
 MAX_WEIGHT = 8
 BELIEF_BITS = (MAX_LEVEL + MAX_WEIGHT * MAX_MESSAGE).bit_length() + 1
@@ -50,3 +52,11 @@ def message_magnitudes(least: int, second: int) -> tuple[int, int]:
     The offset never turns a magnitude into zero, so an erased cell is filled in however weak its neighbours are.
     """
     return (least if least <= 1 else least - 1), (second if second <= 1 else second - 1)
+
+
+def largest_message(weight: int) -> int:
+    """What a row in so many bands gets in place of `MAX_MESSAGE`.
+
+    A short run of wrong cells along the staircase has one sound check at each end, and those two must outvote it.
+    """
+    return RAISED_MESSAGE if weight == 2 else MAX_MESSAGE

@@ -43,6 +43,7 @@ class LdpcCodec(FrameCodec):
         levels = np.array(arithmetic.levels(soft_bits))
         values = np.arange(256).astype(np.int8).astype(np.int64)
         self._levels = (np.sign(values) * levels[np.minimum(abs(values), len(levels) - 1)]).astype(np.int8)
+        self._largest = np.array(list(map(arithmetic.largest_message, graph.weights)), np.int8)
 
     @property
     def hard_value(self) -> int:
@@ -61,7 +62,16 @@ class LdpcCodec(FrameCodec):
         most_visits = arithmetic.MAX_ITERATIONS * len(graph.bands)
 
         def run(part: slice) -> None:
-            decode(grids[part], self._levels, *graph.arrays, most_visits, frames[part], visits[part], is_codeword[part])
+            decode(
+                grids[part],
+                self._levels,
+                self._largest,
+                *graph.arrays,
+                most_visits,
+                frames[part],
+                visits[part],
+                is_codeword[part],
+            )
 
         step = _TASK_CELLS // self.cells
         if len(grids) <= step:

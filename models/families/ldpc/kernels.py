@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...algebra.kernels import compiled, compiled_in_place
 from ...types import Bits, Indices
-from .arithmetic import MAX_MAGNITUDE
+from .arithmetic import MAX_MAGNITUDE, MAX_MESSAGE
 from .lanes import LANES, any_negative, equal, every_lane, load, maximum, minimum, store, where_negative
 
 Bytes = NDArray[np.int8]
@@ -53,7 +53,14 @@ def _message_magnitudes(least: Any, second: Any) -> tuple[Any, Any]:
 
 @compiled_in_place
 def _visit(
-    rows: Indices, shifts: Indices, width: int, beliefs: Bytes, turns: Indices, messages: Bytes, copies: Bytes
+    rows: Indices,
+    shifts: Indices,
+    largest: Bytes,
+    width: int,
+    beliefs: Bytes,
+    turns: Indices,
+    messages: Bytes,
+    copies: Bytes,
 ) -> bool:
     """Update one band, and say whether it was quiet.
 
@@ -87,6 +94,8 @@ def _visit(
             belief = load(copies, first + edge * LANES)
             extrinsic = belief - load(messages, first + edge * LANES)
             size = where_negative(equal(_magnitude(extrinsic), least), to_weakest, to_others)
+            if largest[row] != MAX_MESSAGE:
+                size = where_negative(equal(size, every_lane(MAX_MESSAGE)), every_lane(largest[row]), size)
             message = where_negative(signs ^ extrinsic, zero - size, size)
             updated = extrinsic + message
             unrest = unrest | (updated ^ belief)
@@ -117,6 +126,7 @@ def _write_beliefs(values: Bytes, levels: Bytes, beliefs: Bytes) -> None:
 def decode(
     values: Bytes,
     levels: Bytes,
+    largest: Bytes,
     starts: Indices,
     rows: Indices,
     shifts: Indices,
@@ -125,7 +135,10 @@ def decode(
     visits: Indices,
     is_codeword: NDArray[np.bool_],
 ) -> None:
-    """Decode `values`, shaped (frame, row, column), into the last three. `levels` has the belief for each byte."""
+    """Decode `values`, shaped (frame, row, column), into the last three.
+
+    `levels` has the first belief for each byte, and `largest` the largest message for each row.
+    """
     _, height, width = values.shape
     bands = len(starts) - 1
     padded = -(-width // LANES) * LANES
@@ -141,7 +154,9 @@ def decode(
         visit = quiet = 0
         while quiet < bands and visit < most_visits:
             low, high = starts[visit % bands], starts[visit % bands + 1]
-            is_quiet = _visit(rows[low:high], shifts[low:high], width, beliefs, turns, messages[padded * low :], copies)
+            is_quiet = _visit(
+                rows[low:high], shifts[low:high], largest, width, beliefs, turns, messages[padded * low :], copies
+            )
             quiet = quiet + 1 if is_quiet else 0
             visit += 1
         visits[frame] = visit

@@ -14,10 +14,8 @@ from .code.detection import require_provable
 from .code.guard import design_guard
 from .code.guard_search import GuardSearch
 from .errors.bounds import lower_bound
-from .errors.shapes import INTERLEAVE
-from .exceptions import InputError, UnsupportedError
+from .exceptions import InputError
 from .families import FAMILIES, family_class
-from .families.product.code import ProductCode
 from .text import counted, format_sides
 
 log = logging.getLogger(__name__)
@@ -28,7 +26,7 @@ _QUIET_SECONDS = 3
 
 def choose_code(family: str, request: Request) -> BlockCode:
     if family == "auto":
-        return _exact_code(None, request) if request.errors.is_countable else _for_a_large_shape(request)
+        return _exact_code(None, request)
     named = family_class(family)
     return _exact_code(named, request) if named.is_exact else named.design(request)
 
@@ -41,8 +39,6 @@ def choose_addressed_code(family: str, request: Request, address_bits: int, inve
             f"a {family} code has no --address-bits, since it would correct the check cells that a wrong address flips",
             "Drop it, or choose another family",
         )
-    if not request.errors.is_countable:
-        raise InputError("only a product code takes so large a shape, and it has no --address-bits", INTERLEAVE)
     code = _exact_code(named, request)
     own_bits = code.check_bits
     guard_bits = request.guard_bits
@@ -58,18 +54,6 @@ def choose_addressed_code(family: str, request: Request, address_bits: int, inve
     if "parity_check" in request.options and code.check_bits > own_bits:
         raise InputError(f"your matrix's {shortage}", f"Give --guard-bits {guard_bits}, which adds rows to it")
     return addressed
-
-
-def _for_a_large_shape(request: Request) -> ProductCode:
-    """Only a product code can take it."""
-    try:
-        return ProductCode.design(request)
-    except UnsupportedError as error:
-        raise InputError(
-            f"too many cells in the shape: {request.errors.largest_shape:,}, and the limit is {limits.SHAPE_CELLS} "
-            f"in all families but product. There, {error.cause}",
-            INTERLEAVE,
-        ) from None
 
 
 def _exact_code(named: type[Construction] | None, request: Request) -> Code:

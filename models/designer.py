@@ -1,8 +1,10 @@
 """From a wish to a proven code."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Callable
-from functools import cache, partial
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any, Literal, overload
 
@@ -12,19 +14,26 @@ from .choice import choose_addressed_code, choose_code
 from .code.block_code import BlockCode
 from .code.code import Code
 from .code.construction import Request
-from .errors.bounds import detection_bound
+from .errors.bounds import detection_bound, quick_counting_bound, reiger_bound
 from .errors.model import ErrorModel
-from .exceptions import InputError, ProofError
-from .families import family_class, family_names, max_shape_cells
+from .errors.shapes import INTERLEAVE
+from .errors.specs import parse_term, split_terms
+from .exceptions import InputError, ProofError, UnsupportedError
+from .families import family_class, family_names
 from .families.ldpc.code import LdpcCode, LdpcPage
+from .families.matrix import Matrix
 from .families.product.code import ProductCode, ProductPage
 from .formats.matrix_file import read_parity_check
 from .page.page import Page
 from .page.tile import with_pieces
 from .page.tiling import Tiling
 from .text import SIDE_SEPARATOR, format_sides, parse_integer, parse_sides, split_list
+from .types import Cell
 
 log = logging.getLogger(__name__)
+
+# For a shape of more cells, the search for a matrix may take minutes to fail.
+_QUICK_MATRIX_SHAPE = 16
 
 
 @overload
@@ -93,63 +102,116 @@ def design(
         check_bits = parse_integer(check_bits, "--check-bits", 1, limits.SYNDROME_BITS)
         if guard_bits:
             raise InputError("--check-bits fixes the total, so --guard-bits has no place", "Drop one of the two")
+    count = parse_integer(count, "--count", 1, limits.CLUSTERS)
+    shape = {"max_weight": max_weight, "count": count, "wrap": wrap}
+    search = {"seed": seed, "effort": effort, "optimize": optimize, "check_bits": check_bits, "guard_bits": guard_bits}
     family = _family_for(family, parameters)
     errors = _errors_for(family, errors)
-
-    def model(sides: Any) -> ErrorModel:
-        max_cells = max_shape_cells(family)
-        return ErrorModel.parse(sides, errors, max_weight=max_weight, count=count, wrap=wrap, max_cells=max_cells)
-
-    def request(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> Request:
-        errors = closed(model(sides))
-        flagged = None if detect is None else closed(ErrorModel.parse(errors.array, detect, wrap=wrap))
-        options = dict(parameters)
-        if "parity_check" in options:
-            options["parity_check"] = read_parity_check(options["parity_check"], errors.array)
-        return Request(errors, options, seed, effort, optimize, None, flagged, check_bits, guard_bits)
-
-    def codeword(sides: Any, closed: Callable[[ErrorModel], ErrorModel] = lambda errors: errors) -> BlockCode:
-        return choose_code(family, request(sides, closed))
-
-    tile_code = cache(partial(codeword, closed=with_pieces))
-
-    def design_for(sides: Any) -> BlockCode:
-        if address_bits:
-            return choose_addressed_code(family, request(sides), address_bits, invert)
-        if tile is None and interleave is None:
-            code = codeword(sides)
-            return code.inverted() if invert else code
-        if wrap:
-            raise InputError("a page's tiles correct their parts of a cluster separately, so drop --wrap")
-        tiling = Tiling.parse(sides, tile, interleave)
-        if family != "auto" and not (named := family_class(family)).is_exact:
-            named.require_tiling(tiling)
-        try:
-            code = tile_code(tiling.tile).tile
-            page: BlockCode = Page(code, tiling) if code.is_exact else code.tiled(tiling)
-        except ProofError:
-            raise
-        except InputError as error:
-            raise InputError(
-                error.cause, f"{error.remedy}\nThe array meant here is one tile, so --tile sets its size"
-            ) from error
-        return page.inverted() if invert else page
-
+    wish = _Wish(family, errors, shape, detect, parameters, search, tile, interleave, invert, address_bits)
     sides = split_list(array, SIDE_SEPARATOR)
     open_axes = [axis for axis, side in enumerate(sides) if str(side).lower() == "n"]
     if data_bits is None and not open_axes:
-        return design_for(array)
+        return wish.with_last_resorts(len(sides), lambda wish: wish.design(array))
     if data_bits is None or len(open_axes) != 1:
         raise InputError("--data-bits goes with exactly one side given as N, like --array Nx256 --data-bits 4096")
     wanted = parse_integer(data_bits, "--data-bits", 1, limits.CELLS)
     if "parity_check" in parameters:
         raise InputError("--parity-check fixes the size, so --data-bits has no place", "Give the whole --array")
+    return wish.with_last_resorts(len(sides), lambda wish: _smallest_carrying(wanted, sides, open_axes[0], wish))
 
-    def least_bits(sides: Any) -> int:
-        flagged = None if detect is None else ErrorModel.parse(sides, detect, wrap=wrap)
-        return check_bits or detection_bound(model(sides), flagged) + guard_bits
 
-    return _smallest_carrying(wanted, sides, open_axes[0], least_bits, design_for)
+@dataclass(frozen=True)
+class _Wish:
+    """The arguments of `design`, for any array. `shape` qualifies `errors`, and `search` has fields of a `Request`."""
+
+    family: str
+    errors: Any
+    shape: dict[str, Any]
+    detect: Any
+    parameters: dict[str, Any]
+    search: dict[str, Any]
+    tile: Any
+    interleave: Any
+    invert: bool
+    address_bits: int
+    _tile_codes: dict[tuple[Cell, int], Any] = field(default_factory=dict, init=False)
+
+    def _models(self, sides: Any) -> tuple[ErrorModel, ErrorModel | None]:
+        """What is to be corrected, and what flagged."""
+        most = limits.SHAPE_CELLS if self.family == "auto" else family_class(self.family).max_shape_cells
+        errors = ErrorModel.parse(sides, self.errors, max_cells=most, **self.shape)
+        return errors, None if self.detect is None else ErrorModel.parse(sides, self.detect, wrap=errors.wrap)
+
+    def least_bits(self, sides: Any) -> int:
+        errors, detect = self._models(sides)
+        if self.family != "auto" and not family_class(self.family).is_exact:
+            return max(quick_counting_bound(errors), reiger_bound(errors))
+        return int(self.search["check_bits"] or detection_bound(errors, detect) + self.search["guard_bits"])
+
+    def _request(self, errors: ErrorModel, detect: ErrorModel | None, tiles: int = 1) -> Request:
+        options = dict(self.parameters)
+        if "parity_check" in options:
+            options["parity_check"] = read_parity_check(options["parity_check"], errors.array)
+        return Request(errors, options, detect=detect, tiles=tiles, **self.search)
+
+    def design(self, sides: Any) -> BlockCode:
+        if self.address_bits:
+            request = self._request(*self._models(sides))
+            return choose_addressed_code(self.family, request, self.address_bits, self.invert)
+        is_page = self.tile is not None or self.interleave is not None
+        code = self._page(sides) if is_page else choose_code(self.family, self._request(*self._models(sides)))
+        return code.inverted() if self.invert else code
+
+    def _page(self, sides: Any) -> BlockCode:
+        if self.shape["wrap"]:
+            raise InputError("a page's tiles correct their parts of a cluster separately, so drop --wrap")
+        tiling = Tiling.parse(sides, self.tile, self.interleave)
+        tiles = 1
+        if self.family != "auto" and not (named := family_class(self.family)).is_exact:
+            named.require_tiling(tiling)
+            tiles = tiling.count
+        try:
+            if (tiling.tile, tiles) not in self._tile_codes:
+                errors, detect = self._models(tiling.tile)
+                request = self._request(with_pieces(errors), detect and with_pieces(detect), tiles)
+                self._tile_codes[tiling.tile, tiles] = choose_code(self.family, request)
+            tile = self._tile_codes[tiling.tile, tiles]
+            return Page(tile, tiling) if tile.is_exact else tile.tiled(tiling)
+        except ProofError:
+            raise
+        except InputError as error:
+            remedy = f"{error.remedy}\nThe array meant here is one tile, so --tile sets its size"
+            raise type(error)(error.cause, remedy) from error
+
+    def with_last_resorts(self, axes: int, attempt: Callable[[_Wish], BlockCode]) -> BlockCode:
+        """Where its usual families serve no shape, `auto` turns to free columns, and then to a product code.
+
+        They come after a whole attempt has failed, so that they change no code that a release gave.
+        """
+        try:
+            return attempt(self)
+        except InputError as error:
+            if self.family != "auto" or isinstance(error, ProofError):
+                raise
+            refusal = error
+        shapes = [shape for text in split_terms(self.errors) for shape in parse_term(text, axes)[2]]
+        largest = max(map(len, shapes), default=0)
+        is_plain = self.shape["count"] == 1 and not (self.detect or self.search["check_bits"])
+        families = [Matrix.family] if is_plain and 0 < largest <= _QUICK_MATRIX_SHAPE else []
+        families += [ProductCode.family] if largest and axes == 2 else []
+        for family in families:
+            try:
+                code = attempt(replace(self, family=family))
+            except InputError as error:
+                if largest <= limits.SHAPE_CELLS:
+                    continue
+                if not isinstance(error, UnsupportedError):
+                    raise
+                cause = f"{refusal.cause} in all families but product. There, {error.cause}"
+                raise InputError(cause, INTERLEAVE) from None
+            log.info("the %s family serves as a last resort: %s", family, refusal.cause)
+            return code
+        raise refusal
 
 
 def _family_for(family: str, parameters: dict[str, Any]) -> str:
@@ -177,13 +239,7 @@ def _errors_for(family: str, errors: Any) -> Any:
     return fixed or errors
 
 
-def _smallest_carrying(
-    wanted: int,
-    sides: list[Any],
-    axis: int,
-    least_bits: Callable[[Any], int],
-    design_for: Callable[[Any], BlockCode],
-) -> BlockCode:
+def _smallest_carrying(wanted: int, sides: list[Any], axis: int, wish: _Wish) -> BlockCode:
     """The code on the shortest array that carries `wanted` data bits."""
     fixed = list(parse_sides([1 if k == axis else side for k, side in enumerate(sides)], "the array"))
     slab = prod(fixed)
@@ -195,12 +251,12 @@ def _smallest_carrying(
     failures = 0
     while True:
         try:
-            least = least_bits(array(side))
+            least = wish.least_bits(array(side))
             if side * slab - least < wanted:
                 side = ceil_div(wanted + least, slab)
                 continue
             log.info("trying %s", format_sides(array(side)))
-            code = design_for(array(side))
+            code = wish.design(array(side))
         except InputError:
             # A short array may be thinner than the shape, or have no code, where a longer one has.
             failures += 1

@@ -2,6 +2,8 @@
 
 from .types import Cell
 
+FOR_COUNT = "For --count use --family auto, which tries spectral, matrix and product codes"
+
 
 class InputError(ValueError):
     """Bad input. The message is the `cause`, and then the `remedy`: what would work."""

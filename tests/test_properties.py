@@ -1,9 +1,11 @@
-"""For any wish: either a clear refusal, or the model and the hardware agree with brute force.
+"""For any wish: either a clear refusal, or the model and the hardware agree with brute force. If a wish works, so does
+an easier one.
 
 The examples are seeded. `make soak` runs many more, and `make soak SEED=2` others.
 """
 
 import os
+import random
 import tempfile
 from math import prod
 from pathlib import Path
@@ -14,6 +16,7 @@ from hardware import assert_cosimulates
 from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
 
+from clusterecc.cli.main import main
 from clusterecc.models import CollisionError, InputError, design
 from clusterecc.models.errors.model import ErrorModel
 from clusterecc.models.families import family_names
@@ -101,3 +104,41 @@ def test_the_hardware_agrees_with_the_model(family):
             assert_cosimulates(code, Path(folder), widths.get(size) or int(size), io=io)
 
     check()
+
+
+# For each family: an array, a shape with its size left open, the size of a wish that works, and further flags.
+LADDERS = [
+    ("product", "256x256", "disc:{0}", 24, ""),
+    ("product", "128x160", "box:{0}x{0}", 19, ""),
+    ("product", "200x240", "lee:{0}", 13, ""),
+    ("product", "96x256", "box:{0}x{0}", 7, "--count 3"),
+    ("product", "256x256", "disc:{0}+block:4x4", 20, ""),
+    ("product", "256x128", "disc:{0}", 19, "--tile 128x128"),
+    ("product", "200x240", "disc:{0}", 20, "--noise 0.008"),
+    ("auto", "40x128", "disc:{0}", 19, "--wrap"),
+    ("auto", "64x64", "box:{0}x{0}", 4, "--count 2"),
+    ("fire", "200x200", "box:{0}x{0}", 6, ""),
+]
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(("family", "array", "shape", "size", "flags"), LADDERS)
+def test_if_a_wish_works_an_easier_one_works(family, array, shape, size, flags, capsys):
+    """A smaller shape, or a bound on the weight. The summary is printed too, since its counts must stop nothing."""
+    rng = random.Random(repr((SOAK, shape, flags)))
+    # One size from each third of those below, or in a soak all of them.
+    thirds = [range(1 + (size - 1) * k // 3, 1 + (size - 1) * (k + 1) // 3) for k in range(3)]
+    smaller = range(1, size) if SOAK else [rng.choice(third) for third in thirds]
+    specs = [shape.format(side) for side in (size, *smaller)]
+    if family == "product":
+        specs.append(f"{shape.format(size * 2 // 3)} --max-weight {rng.randint(2, 40)}")
+    for spec in specs:
+        wish = f"design --family {family} --array {array} --errors {spec} {flags}"
+        assert main(wish.split()) == 0, f"{wish}: {capsys.readouterr().err}"
+
+
+def test_a_shape_works_where_its_union_with_another_does():
+    assert design("4x4", "box:2x2+any:1", wrap=True).check_bits == 8
+    brute.assert_decodes_exactly(design("4x4", "box:2x2", wrap=True))
+    # A longer array has a code of the usual families, and a release gave that one.
+    assert design("Nx4", "box:2x2", wrap=True, data_bits=8).family != "matrix"

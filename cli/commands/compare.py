@@ -7,21 +7,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...models import InputError, design, limits, load
+from ...models import InputError, design, evaluate_faults, limits, load
 from ...models.code.block_code import BlockCode
-from ...models.code.silence import Silence
+from ...models.code.silent_shares import KEYS, light_names
 from ...models.errors.bounds import lower_bound
 from ...models.errors.model import ErrorModel
 from ...models.evaluation.classic import classic_codes
+from ...models.evaluation.faults import Outcomes, fault_models
 from ...models.families import family_names, max_shape_cells
 from ...models.text import chance, format_sides, parse_integer, share
+from ..arguments.channel import weighted_spec
 from ..arguments.wish import add_model_arguments, given_wish
+from ..output.fault_report import fault_records
 from ..output.printing import add_format_arguments, print_csv, print_table
 
 log = logging.getLogger(__name__)
 
 _COLUMNS = ("code", "classic", "check_bits", "above_bound", "rate", "miscorrection", "latency", "bits_per_clock")
-_SILENT_COLUMNS = tuple(f"silent_{name}" for name in Silence._fields)
+_SILENT_COLUMNS = tuple(f"silent_{name}" for name in KEYS)
+_FAULT_COLUMNS = tuple(f"faults_{outcome}" for outcome in Outcomes._fields)
 _SYNTH_COLUMNS = ("luts", "flip_flops", "block_rams", "mhz")
 _HEADINGS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "code": ("code", str),
@@ -31,6 +35,7 @@ _HEADINGS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "silent_two_cells": ("two cells", share),
     "silent_two_clusters": ("two clusters", share),
     "silent_dense": ("dense", chance),
+    **{outcome: (outcome.removeprefix("faults_"), share) for outcome in _FAULT_COLUMNS},
     "latency": ("latency", "{:,}".format),
     "bits_per_clock": ("bits a clock", "{:.3g}".format),
     "luts": ("LUTs", "{:,}".format),
@@ -49,6 +54,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--check-bits", metavar="R", help="give each family's code exactly R check bits")
     parser.add_argument("--seed", metavar="S", help="seeds the searches (default 0)")
     parser.add_argument("--effort", metavar="E", help="search about E times as long (default 1)")
+    parser.add_argument(
+        "--faults",
+        action="append",
+        metavar="SPEC[=W]",
+        help="also show what becomes of one such fault, as `evaluate` does. Repeat it for a mix, with the weights W",
+    )
     parser.add_argument("--width", default=32, metavar="W", help="the decoders' bits a clock (default 32)")
     parser.add_argument("--synth", action="store_true", help="also place and route each decoder on the ECP5")
     parser.add_argument("--seeds", default=3, metavar="N", help="with --synth: the median of N placements (default 3)")
@@ -60,12 +71,16 @@ def run(args: argparse.Namespace) -> int:
     seeds = range(1, 1 + parse_integer(args.seeds, "--seeds", 1, 99)) if args.synth else None
     errors, search = _wish(args)
     bound = lower_bound(errors)
+    faults = [weighted_spec(text, "--faults") for text in args.faults or ()]
+    if faults:
+        fault_models(errors, faults)
 
     def record(name: str, is_classic: bool, check_bits: int, miscorrection: float) -> Record:
         figures = name, is_classic, check_bits, check_bits - bound, 1 - check_bits / errors.cells, miscorrection
         return dict.fromkeys(columns) | dict(zip(columns, figures)) | {"silent_dense": miscorrection}
 
     columns = [*_COLUMNS, *(_SYNTH_COLUMNS if args.synth else ()), "note", *_SILENT_COLUMNS, "sampled"]
+    columns += _FAULT_COLUMNS if faults else ()
     model: Record = {"max_weight": errors.max_weight, "count": errors.count, "wrap": errors.wrap}
     records = []
     refusals = {}
@@ -77,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
             refusals[family] = error.cause
         else:
             figures = record(family, False, code.check_bits, code.miscorrection)
-            records.append(figures | _silence(code) | _decoder(code, width, seeds))
+            records.append(figures | _shares(code, faults) | _decoder(code, width, seeds))
     records += [record(c.name, True, c.check_bits, c.miscorrection) | {"note": c.note} for c in classic_codes(errors)]
     records.sort(key=lambda entry: (entry["classic"], entry["check_bits"]))
 
@@ -93,8 +108,10 @@ def run(args: argparse.Namespace) -> int:
     elif args.csv:
         print_csv(({column: entry[column] for column in columns} for entry in records), columns)
     else:
-        print(f"{errors} on {format_sides(errors.array)}: no code has fewer than {bound} check bits\n")
-        _print_text(records, [column for column in _HEADINGS if column in columns], width)
+        print(f"{errors} on {format_sides(errors.array)}: {_bound_text(bound, search.get('detect'))}\n")
+        _print_text(errors, records, [column for column in _HEADINGS if column in columns], width)
+        if len(faults) > 1:
+            _print_fault_classes(records)
         for family, reason in refusals.items():
             print(f"no {family} code: {reason}")
     if failures := [entry for entry in records if str(entry["note"]).startswith(_SYNTHESIS_FAILED)]:
@@ -130,14 +147,23 @@ def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
     return errors, search
 
 
-def _silence(code: BlockCode) -> Record:
-    """The three shares, and the names of those that are sampled."""
-    shares = dict(zip(_SILENT_COLUMNS, code.tile.silence))
-    sampled = " ".join(name for name, part in shares.items() if not part.exact)
-    return {name: part.share for name, part in shares.items()} | {
-        "sampled": sampled,
-        "silent": code.tile.silence.as_json(),
-    }
+def _bound_text(bound: int, detect: str | None) -> str:
+    if not detect:
+        return f"no code has fewer than {bound} check bits"
+    return f"correction alone takes at least {bound} check bits, and detecting {detect} may take more"
+
+
+def _shares(code: BlockCode, faults: list[tuple[str, float]]) -> Record:
+    """The silent shares, the outcomes of the faults, and the names of those that are sampled."""
+    silent = code.tile.silence.as_json()
+    record: Record = {column: silent[key]["share"] for column, key in zip(_SILENT_COLUMNS, KEYS)}
+    sampled = [column for column, key in zip(_SILENT_COLUMNS, KEYS) if not silent[key]["exact"]]
+    if faults:
+        table = evaluate_faults(code, faults)
+        record |= dict(zip(_FAULT_COLUMNS, table.total))
+        record |= {"faults": fault_records(table), "total": table.total._asdict()}
+        sampled += () if all(row.exact for row in table.faults) else _FAULT_COLUMNS
+    return record | {"sampled": " ".join(sampled), "silent": silent, "silent_by_name": code.tile.silence.by_name()}
 
 
 def _decoder(code: BlockCode, width: int, seeds: range | None) -> Record:
@@ -177,17 +203,35 @@ def _note(code: BlockCode) -> str | None:
     return None
 
 
-def _print_text(records: list[Record], columns: list[str], width: int) -> None:
-    def text(entry: Record, column: str) -> str:
-        mark = "~" if column in str(entry["sampled"]).split() else ""
-        if mark and entry[column] == 0:
-            return "~0%"
-        return "-" if entry[column] is None else mark + _HEADINGS[column][1](entry[column])
+def _print_fault_classes(records: list[Record]) -> None:
+    rows = [["code", "fault", *Outcomes._fields]]
+    for entry in records:
+        for fault in entry.get("faults", ()):
+            mark = "" if fault["exact"] else "~"
+            rows.append([entry["code"], fault["spec"], *(mark + share(fault[outcome]) for outcome in Outcomes._fields)])
+    print()
+    print_table(rows)
 
-    rows = [[_HEADINGS[column][0] for column in columns]]
+
+def _print_text(errors: ErrorModel, records: list[Record], columns: list[str], width: int) -> None:
+    cells, clusters = light_names(errors)
+    names = {"silent_two_cells": cells, "silent_two_clusters": clusters}
+
+    def text(entry: Record, column: str) -> str:
+        value, is_exact = entry[column], column not in str(entry["sampled"]).split()
+        if value is None:
+            return "-"
+        if column in names:
+            value, is_exact = entry["silent_by_name"][names[column]].values()
+        shown = _HEADINGS[column][1](value)
+        return shown if is_exact else f"~{shown if value else '0%'}"
+
+    rows = [[names.get(column, _HEADINGS[column][0]).replace("stray ", "") for column in columns]]
     print_table(rows + [[text(entry, column) for column in columns] for entry in records])
-    print("\nOf two stray cells, two clusters and dense errors, the share that is silent; ~ marks a sampled one.")
-    if any(entry["silent_two_cells"] for entry in records):
+    print(f"\nOf {cells}, {clusters} and dense errors, the share that is silent; ~ marks a sampled one.")
+    if _FAULT_COLUMNS[0] in columns:
+        print("Corrected, flagged and silent are the outcomes of one of the --faults in a frame.")
+    if cells.startswith("two ") and any(entry["silent_two_cells"] for entry in records):
         print("Where two stray cells can be silent, the cure is --detect any:2.")
     print(f"Latency is the decoder's, in clocks, at --width {width}.")
     print("The classic codes are computed, not built, and are sized for --errors alone.")

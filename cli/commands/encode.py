@@ -1,6 +1,7 @@
 import argparse
 
 from ...models.formats.container import encode_file
+from ...models.text import counted
 from ..arguments.coded_files import add_file_arguments, code_for_files, tell
 
 add_arguments = add_file_arguments
@@ -8,4 +9,4 @@ add_arguments = add_file_arguments
 
 def run(args: argparse.Namespace) -> None:
     frames = encode_file(code_for_files(args), args.source, args.target, raw=args.raw)
-    tell(args, f"wrote {args.target}: {frames:,} frames")
+    tell(args, f"wrote {args.target}: {counted(frames, 'frame')}")

@@ -1,7 +1,7 @@
 import argparse
 
 from ...models.formats.container import inject_file
-from ...models.text import parse_integer
+from ...models.text import counted, parse_integer
 from ..arguments.coded_files import add_file_arguments, code_for_files, tell
 
 
@@ -15,4 +15,4 @@ def run(args: argparse.Namespace) -> None:
     code = code_for_files(args)
     frames = inject_file(code, args.source, args.target, seed=seed)
     where = " in every tile" if code.tile_count > 1 else ""
-    tell(args, f"wrote {args.target}: {frames:,} frames, each with an error{where}")
+    tell(args, f"wrote {args.target}: {counted(frames, 'frame')}, each with an error{where}")

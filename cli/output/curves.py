@@ -43,5 +43,5 @@ def plot_curves(
 
 def _curve(axes: Any, values: Sequence[float], estimates: Sequence[Estimate], **style: Any) -> None:
     middle, low, high = np.array(estimates).T
-    bars = np.maximum([middle - low, high - middle], 0)
+    bars = np.fmax([middle - low, high - middle], 0)
     axes.errorbar(values, np.where(middle > 0, middle, np.nan), bars, markersize=4, capsize=2, **style)

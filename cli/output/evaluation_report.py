@@ -17,7 +17,8 @@ def point_record(channel: Channel, tally: Tally, is_page: bool) -> dict[str, Any
         for outcome, count in zip(OUTCOMES, getattr(tally, unit)):
             _, low, high = tally.share(outcome, unit)
             record |= {prefix + outcome: count, f"{prefix}{outcome}_low": low, f"{prefix}{outcome}_high": high}
-    remaining = dict(zip(("remaining_ber", "remaining_ber_low", "remaining_ber_high"), tally.remaining_ber))
+    value, low, high = tally.remaining_ber
+    remaining = {"remaining_ber": value, "remaining_ber_low": low, "remaining_ber_high": high if value else None}
     return record | {"raw_ber": tally.raw_ber} | remaining
 
 
@@ -52,6 +53,8 @@ def print_point(tally: Tally, is_page: bool) -> None:
     remaining = tally.remaining_ber
     print()
     after = f"{remaining.value:.3g} ({_interval(remaining)})"
+    if not tally.remaining:
+        after = f"none seen in {tally.cells:,} cells"
     print_fields([("raw bit error rate", f"{tally.raw_ber:.3g}"), ("remaining bit error rate", after)])
 
 
@@ -65,5 +68,6 @@ def print_sweep(parameter: str, values: Sequence[float], tallies: Sequence[Tally
     rows = [[parameter, *OUTCOMES, "raw BER", "remaining BER"]]
     for value, tally in zip(values, tallies):
         shares = [cell(tally.share(outcome, unit)) for outcome in OUTCOMES]
-        rows.append([f"{value:g}", *shares, f"{tally.raw_ber:.3g}", cell(tally.remaining_ber)])
+        remaining = cell(tally.remaining_ber) if tally.remaining else "none seen"
+        rows.append([f"{value:g}", *shares, f"{tally.raw_ber:.3g}", remaining])
     print_table(rows)

@@ -13,7 +13,7 @@ import numpy as np
 from ...models.code.block_code import BlockCode
 from ...models.files import PIPE
 from ...models.page.tiled import Tiled
-from ...models.text import chance, format_sides
+from ...models.text import chance, counted, format_sides
 
 # In characters.
 _LONGEST_TABLE = 1000
@@ -60,14 +60,14 @@ def _plain(value: Any) -> str:
 
 def code_title(code: BlockCode) -> str:
     detect = f" --detect {code.detect.spec}" if code.detect else ""
-    return f"{code.family} code for {code.errors}{detect} {code.scope}"
+    address = f" --address-bits {code.address_bits}" if code.address_bits else ""
+    return f"{code.family} code for {code.errors}{detect}{address} {code.scope}"
 
 
 def _error_fields(code: BlockCode, info: dict[str, Any]) -> list[tuple[str, str]]:
     if not isinstance(code, Tiled):
-        return [
-            ("errors", str(code.errors) + (f" ({info['error_count']:,} distinct)" if "error_count" in info else ""))
-        ]
+        distinct = f" ({info['error_count']:,} distinct)" if info.get("error_count") else ""
+        return [("errors", f"{code.errors}{distinct}")]
     tiling = code.tiling
     tile = code.tile
     tiles = f"{tiling.count:,} of {format_sides(tiling.tile)}, in a grid of {format_sides(tiling.grid)}"
@@ -80,6 +80,15 @@ def _error_fields(code: BlockCode, info: dict[str, Any]) -> list[tuple[str, str]
     ]
 
 
+def _address_text(code: BlockCode, silent: float) -> str:
+    if not silent:
+        return f"{counted(code.address_bits, 'bit')}; a sound word is uncorrectable at every wrong address"
+    return (
+        f"{code.address_bits} bits; a sound word is uncorrectable if one or two are wrong, "
+        f"and silent at {chance(silent)} of all wrong addresses"
+    )
+
+
 def _check_cells(code: BlockCode) -> str:
     tile = code.tile
     listed = tile.check_cell_rule or " ".join("(" + ",".join(map(str, cell)) + ")" for cell in tile.check_cells)
@@ -90,23 +99,28 @@ def print_code(code: BlockCode, in_full: bool = False) -> None:
     info = code.info()
     silence = code.tile.silence
     bounds = f"counting {info['counting_bound']}, Reiger {info['reiger_bound']}"
+    if code.promise_bound > code.lower_bound:
+        bounds += f"; with the detection, {code.promise_bound}"
+    in_tile = "in each tile: " if code.is_page else ""
     fields = [
         ("family", code.family),
         ("array", format_sides(code.array)),
         *_error_fields(code, info),
         *([("detects", code.detect.spec)] if code.detect else []),
         ("check bits", f"{code.check_bits} (lower bound {info['lower_bound']}: {bounds})"),
-        ("data bits", f"{code.data_bits:,} (rate {info['rate']:.4f}, payload {code.payload_bytes:,} bytes)"),
-        ("silent", str(silence)),
+        ("data bits", f"{code.data_bits:,} (rate {info['rate']:.4f}, payload {counted(code.payload_bytes, 'byte')})"),
+        ("silent", f"{in_tile}{silence}"),
+        *([("address", _address_text(code, info["silent_addresses"]))] if code.address_bits else []),
         *([("warning", silence.warning)] if silence.warning and code.is_exact else []),
         *((key.replace("_", " "), _plain(value)) for key, value in info["facts"].items()),
     ]
     if in_full:
         parameters = info["parameters"] | ({"guard": info["guard"]} if "guard" in info else {})
         if silence.dense.exact:
-            taken = f"{chance(code.miscorrection)} of all syndromes are taken for an error of the model"
+            taken = f"{in_tile}{chance(code.miscorrection)} of all syndromes are taken for an error of the model"
             fields.append(("miscorrection", taken))
         fields += [
+            ("erased", in_tile + code.stuck_text),
             ("parameters", "; ".join(f"{key} {_plain(value)}" for key, value in parameters.items())),
             ("proof", info["proof"]),
             ("fingerprint", code.fingerprint),

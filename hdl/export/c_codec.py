@@ -8,7 +8,7 @@ from ...models.algebra.integers import ceil_div
 from ...models.code.code import Code
 from ...models.errors.lists import NO_CELL, CellRows, all_errors, padded, stack
 from ...models.errors.model import ErrorModel
-from ...models.errors.windows import term_windows
+from ...models.errors.windows import split_errors, split_size, term_windows
 from ..word.cores import data_cells
 from .core_set import CoreSet, banner
 from .templating import render
@@ -32,6 +32,8 @@ class CellTable(NamedTuple):
 def _tables(errors: ErrorModel) -> tuple[CellTable | None, list[CellTable]]:
     """The windows any part of which is an error, and lists of the other errors."""
     if errors.count > 1:
+        if split_size(errors)[0]:
+            return CellTable.of(padded(split_errors(errors).windows)), []
         return None, [CellTable.of(all_errors(replace(errors, count=1)), errors.count)]
     windows = [padded(term_windows(term)) for term in errors.parts if term.is_full]
     singles = padded([[cell] for cell in range(errors.cells)])

@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from .. import limits
 from ..algebra.gf2 import BitMatrix
 from ..algebra.integers import ceil_div
-from ..errors.bounds import counting_bound, reiger_bound
+from ..errors.bounds import counting_bound, detection_bound, reiger_bound
 from ..errors.lists import NO_CELL
 from ..errors.model import ErrorModel
 from ..exceptions import InputError
 from ..text import format_sides
 from ..types import Bits, Cell, Indices, Words
 from .address import as_addresses
-from .frames import FrameCodec, flip, unpack
+from .frames import FrameCodec, Status, flip, pack, unpack
 
 
 class Decoded(NamedTuple):
@@ -195,6 +195,31 @@ class BlockCode(ABC):
         return max(self.bounds)
 
     @property
+    def promise_bound(self) -> int:
+        """As `lower_bound`, which is for correction alone, but with what one codeword must detect."""
+        return detection_bound(self.errors, self.detect) if self.detect and not self.is_page else self.lower_bound
+
+    def _stuck_statuses(self) -> NDArray[np.uint8]:
+        """A row for all zeros and one for all ones, with the status of each tile."""
+        return self.codec.correct_tiles(pack(np.repeat(np.array([[0], [1]], np.uint8), self.errors.cells, axis=1)))
+
+    @cached_property
+    def stuck(self) -> dict[str, list[str]]:
+        """What decoding makes of all zeros and of all ones. That may depend on the address, or on a tile's size."""
+        names = ([Status(status).name.lower() for status in np.unique(row)] for row in self._stuck_statuses())
+        return dict(zip(("all_zeros", "all_ones"), names))
+
+    @property
+    def stuck_text(self) -> str:
+        zeros, ones = (" or ".join(names) for names in self.stuck.values())
+        text = f"all zeros reads as {zeros}, and all ones as {ones}"
+        if zeros == ones == "uncorrectable":
+            return text + (", at every address" if self.address_bits else "")
+        can_invert = self.is_exact and "inversion" not in self.definition
+        cure = "; --invert makes both uncorrectable, if enough syndromes are unused" if can_invert else ""
+        return f"{text}, so a dead or erased memory can pass for data{cure}"
+
+    @property
     def promise(self) -> str:
         flagged = [self.detect.spec] if self.detect else []
         flagged += [f"up to two wrong bits of a {self.address_bits}-bit address"] if self.address_bits else []
@@ -214,6 +239,8 @@ class BlockCode(ABC):
             "detect": self.detect.spec if self.detect else None,
             "address_bits": self.address_bits,
             "silent": self.tile.silence.as_json(),
+            "silent_by_name": self.tile.silence.by_name(),
+            "stuck": self.stuck,
             "fingerprint": self.fingerprint,
             "proof": self.proof,
             **self._own_info(),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra.gf2 import BitMatrix, to_int
+from ..algebra.gf2 import BitMatrix, to_int, to_words
 from ..algebra.layers import Layer
 from ..errors.model import ErrorModel
 from ..errors.windows import error_count
@@ -25,7 +25,8 @@ from .detection import prove_detection
 from .guard import Guard
 from .inversion import codeword_masks, no_inversion, no_inversion_at_every_address, stuck_inversion
 from .proof import require_torus
-from .silence import NEVER, Silence, SilenceMeter
+from .silence import SilenceMeter, miscorrection
+from .silent_shares import Silence
 
 _MAX_COLOURINGS = 4
 _LOOKUPS_IN_SECONDS = 1 << 23
@@ -85,15 +86,11 @@ class Code(BlockCode):
 
     @property
     def miscorrection(self) -> float:
-        return error_count(self.errors) / (1 << self.check_bits)
+        return miscorrection(self.errors, self.check_bits)
 
     @cached_property
     def silence(self) -> Silence:
-        meter = SilenceMeter(self.checks, self.errors, self.codec, self.check_bits)
-        flags_pairs = self.errors.scattered * self.errors.count >= 2 or (self.detect and self.detect.scattered >= 2)
-        two_cells = NEVER if flags_pairs else meter.two_cells()
-        is_one_cell = self.errors.heaviest == self.errors.count == 1
-        return Silence(two_cells, two_cells if is_one_cell else meter.two_clusters(), meter.dense())
+        return SilenceMeter(self.checks, self.errors, self.detect, self.codec, self.check_bits).measure()
 
     @property
     def definition(self) -> dict[str, Any]:
@@ -108,7 +105,7 @@ class Code(BlockCode):
 
     def _own_info(self) -> dict[str, Any]:
         address = {"silent_addresses": self.silent_addresses} if self.address_bits else {}
-        return {"error_count": error_count(self.errors)} | address
+        return {"error_count": error_count(self.errors) if self.errors.is_countable else None} | address
 
     def colourings(self) -> list[tuple[str, Indices]]:
         if hasattr(self.construction, "colourings"):
@@ -139,6 +136,11 @@ class Code(BlockCode):
     def _address_syndromes(self) -> Words:
         """Each syndrome that some address adds."""
         return all_sums((self.check_columns @ self.address_matrix).columns, self.checks.bits)
+
+    def _stuck_statuses(self) -> NDArray[np.uint8]:
+        """A status for each syndrome that an address adds."""
+        at_zero = to_words([self.offset, self.offset ^ self._matrix.all_ones], self.checks.bits)
+        return np.array([self.codec.diagnose(self._address_syndromes ^ syndrome)[1] for syndrome in at_zero])
 
     def judge_check_cells(self, patterns: Words) -> NDArray[np.uint8]:
         """The status of a codeword for each pattern of wrong check cells."""

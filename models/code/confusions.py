@@ -105,8 +105,8 @@ def _between(columns: Words, bits: int, first: SplitErrors, second: SplitErrors)
     limits.require("steps of proof", 16 * steps, limits.PROOF_STEPS, _SMALLER)
     first_listed = stack([first.listed[:0], padded([[]]), first.listed])
     first_syndromes = syndromes_of(columns, first_listed)
-    second_syndromes = syndromes_of(columns, second.listed)
-    parts = [_equal_syndromes(first_listed, first_syndromes, second.listed, second_syndromes)]
+    second_syndromes = first_syndromes[1:] if second is first else syndromes_of(columns, second.listed)
+    parts = [_equal_syndromes(first_listed, first_syndromes, second.listed, second_syndromes, second is first)]
     parts += [
         Confusions.of(*pair) for pair in _in_windows(columns, bits, first.windows, second.listed, second_syndromes)
     ]
@@ -119,13 +119,17 @@ def _between(columns: Words, bits: int, first: SplitErrors, second: SplitErrors)
     return Confusions.join(parts)
 
 
-def _equal_syndromes(first: CellRows, first_syndromes: Words, second: CellRows, second_syndromes: Words) -> Confusions:
+def _equal_syndromes(
+    first: CellRows, first_syndromes: Words, second: CellRows, second_syndromes: Words, is_same: bool
+) -> Confusions:
+    """`is_same` says that `first` is the empty error and then `second`, which has each error once."""
     order = np.argsort(sort_keys(first_syndromes), kind="stable")
     keys = sort_keys(first_syndromes)[order]
     wanted = sort_keys(second_syndromes)
     at = np.searchsorted(keys[:-1], wanted)
     hits = np.flatnonzero(keys[at] == wanted)
-    hits = hits[~are_equal(first[order[at[hits]]], second[hits])]
+    partners = order[at[hits]]
+    hits = hits[partners != hits + 1 if is_same else ~are_equal(first[partners], second[hits])]
     listed = hits[:MAX_LISTED]
     return Confusions.of(first[order[at[listed]]], second[listed], len(hits) - len(listed))
 

@@ -24,6 +24,7 @@ class Request:
     `options` holds the family's parameters that the user gave, as text or as Python values. `max_bits` is set
     when only a code that small is of use: a designer should give up as soon as it knows that it cannot comply.
     `detect`, `check_bits` and `guard_bits` are met by a guard, unless the family has free columns.
+    `tiles` is how many such codewords make a frame, for a family that chooses by the frames that it would lose.
     """
 
     errors: ErrorModel
@@ -35,6 +36,7 @@ class Request:
     detect: ErrorModel | None = None
     check_bits: int | None = None
     guard_bits: int = 0
+    tiles: int = 1
 
     def require_within(self, bits: int) -> None:
         if self.max_bits is not None and bits > self.max_bits:

@@ -65,7 +65,7 @@ def no_inversion(unit: str) -> InputError:
     return InputError(
         f"this code cannot make both an all-zero and an all-one {unit} uncorrectable: too few of its syndromes are "
         "unused",
-        "Add --guard-bits 2, or drop --invert",
+        "Design it with two more check bits, as by --guard-bits 2, or drop --invert",
     )
 
 

@@ -2,24 +2,23 @@
 
 from dataclasses import replace
 from math import comb
-from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.gf2 import sort_keys
 from ..algebra.layers import Layer
-from ..errors.lists import NO_CELL, CellRows, all_errors, are_equal, can_list, subsets
+from ..errors.lists import NO_CELL, CellRows, all_errors, are_equal, can_list, listing_size, subsets
 from ..errors.membership import contains
 from ..errors.model import ErrorModel
 from ..errors.sampling import scattered_cells, uniform_clusters
 from ..errors.shapes import extent
-from ..errors.windows import error_count
+from ..errors.windows import error_count, most_errors
 from ..exceptions import InputError
-from ..text import chance
 from .codec import Codec
 from .confusions import Confusions
 from .detection import undetected, uses_translates
 from .frames import Status, pack
+from .silent_shares import NEVER, BoundedShare, Share, Silence
 from .translates import translation_steps
 
 # Past these sizes a share is sampled, so that describing a code stays quick.
@@ -28,46 +27,11 @@ _MAX_PLACED_PAIRS = 1 << 22
 _MAX_CELLS_FOR_PAIRS = 2048
 _MAX_SUMMED_CLUSTERS = 1200
 _SAMPLES = 20_000
+# A count that takes this many times as long as a sample is worth it.
+_EXACT_EFFORT = 4
 _MIN_SAMPLES = 400
 # A locator may visit every cell for each sample.
 _CELLS_TO_VISIT = 1 << 28
-
-
-class Share(NamedTuple):
-    share: float
-    exact: bool
-
-    def __str__(self) -> str:
-        if self.exact:
-            return chance(self.share) if self.share else "never"
-        return f"{chance(self.share)} (sampled)" if self.share else "none of the samples"
-
-
-NEVER = Share(0.0, exact=True)
-
-
-class Silence(NamedTuple):
-    two_cells: Share
-    two_clusters: Share
-    dense: Share
-
-    def __str__(self) -> str:
-        return f"two stray cells {self.two_cells}; two clusters {self.two_clusters}; dense errors {self.dense_text}"
-
-    def as_json(self) -> dict[str, dict[str, object]]:
-        return {name: share._asdict() for name, share in self._asdict().items()}
-
-    @property
-    def dense_text(self) -> str:
-        return chance(self.dense.share) if self.dense.exact else str(self.dense)
-
-    @property
-    def warning(self) -> str:
-        """Empty if two stray cells are never silent."""
-        if self.two_cells == NEVER:
-            return ""
-        verb = "can" if self.two_cells.share else "might"
-        return f"two stray cells {verb} come out wrong and unflagged; the cure is --detect any:2"
 
 
 def pair_model(errors: ErrorModel) -> ErrorModel:
@@ -100,26 +64,54 @@ def pairs_in_model(errors: ErrorModel) -> int:
         light = replace(errors, max_weight=2) if errors.takes_subsets and errors.heaviest > 2 else errors
         return sum(int(np.prod(errors.placements(extent(pair)))) for pair in light.patterns if len(pair) == 2)
     if errors.count > 1:
+        if errors.scattered:
+            return comb(errors.cells, 2)
         return int(np.count_nonzero(np.count_nonzero(all_errors(errors) != NO_CELL, axis=1) == 2))
     return int(np.count_nonzero(contains(errors, subsets(errors.cells, 2))))
 
 
+def miscorrection(errors: ErrorModel, check_bits: int) -> float:
+    """The share of all syndromes that are those of errors, or an upper bound if these cannot be counted."""
+    return min(most_errors(errors), 1 << check_bits) / (1 << check_bits)
+
+
 def sample_count(errors: ErrorModel) -> int:
-    return min(_SAMPLES, max(_MIN_SAMPLES, _CELLS_TO_VISIT // (errors.cells + 64 * errors.heaviest**2)))
+    visits = errors.cells + 64 * errors.heaviest**2
+    if errors.count > 1:
+        # It may also try all ways to place the other clusters.
+        visits += 16 * listing_size(replace(errors, count=errors.count - 1))
+    return min(_SAMPLES, max(_MIN_SAMPLES, _CELLS_TO_VISIT // visits))
 
 
 class SilenceMeter:
     """Measures one codeword. Samples are seeded, so a code always has the same figures."""
 
-    def __init__(self, checks: Layer, errors: ErrorModel, codec: Codec, check_bits: int) -> None:
+    def __init__(
+        self, checks: Layer, errors: ErrorModel, detect: ErrorModel | None, codec: Codec, check_bits: int
+    ) -> None:
+        self._flagged_cells = detect.scattered if detect else 0
         self._checks = checks
         self._errors = errors
         self._codec = codec
         self._check_bits = check_bits
 
-    def two_cells(self) -> Share:
+    def measure(self) -> Silence:
+        return Silence.measure(self._errors, self._flagged_cells, self._stray_cells, self._clusters, self._dense())
+
+    def _stray_cells(self, weight: int) -> Share:
         errors = self._errors
-        rng = np.random.default_rng(0)
+        if weight <= self._flagged_cells:
+            return NEVER
+        if weight == 2 and (counted := self._counted_pairs()):
+            return counted
+        samples = sample_count(errors)
+        if comb(errors.cells, weight) <= _EXACT_EFFORT * samples:
+            return Share(self._unflagged(subsets(errors.cells, weight)), exact=True)
+        drawn = scattered_cells(errors.cells, weight, samples, np.random.default_rng(0))
+        return Share(self._unflagged(drawn), exact=False)
+
+    def _counted_pairs(self) -> Share | None:
+        errors = self._errors
         if errors.wrap and errors.cells <= _MAX_SORTED_COLUMNS and self._checks.is_pure:
             # On a torus every cell sees the same, so one of the two can stay at the origin.
             pairs = np.column_stack([np.arange(1, errors.cells), np.zeros(errors.cells - 1, np.int64)])
@@ -128,22 +120,20 @@ class SilenceMeter:
         elif not errors.wrap and (found := silent_pairs(self._checks, errors)) is not None:
             outside = comb(errors.cells, 2) - pairs_in_model(errors)
             return Share(int(found.copies.sum()) / max(1, outside), exact=True)
-        if comb(errors.cells, 2) <= sample_count(errors):
-            return Share(self._unflagged(subsets(errors.cells, 2)), exact=True)
-        return Share(self._unflagged(scattered_cells(errors.cells, 2, sample_count(errors), rng)), exact=False)
+        return None
 
-    def two_clusters(self) -> Share:
+    def _clusters(self, number: int) -> Share:
         errors = self._errors
-        if errors.count > 1:
-            return NEVER
-        if can_list(errors, _MAX_SUMMED_CLUSTERS) and errors.cells <= _MAX_CELLS_FOR_PAIRS:
+        if number == 2 and errors.cells <= _MAX_CELLS_FOR_PAIRS and can_list(errors, _MAX_SUMMED_CLUSTERS):
             return Share(self._unflagged_sums(all_errors(errors)), exact=True)
         rng = np.random.default_rng(0)
-        sums = np.hstack([uniform_clusters(errors, sample_count(errors), rng) for _ in range(2)])
+        sums = np.hstack([uniform_clusters(errors, sample_count(errors), rng) for _ in range(number)])
         return Share(self._unflagged(sums), exact=False)
 
-    def dense(self) -> Share:
+    def _dense(self) -> Share:
         """Of all errors outside the model. Each syndrome has equally many, and one of them may be in it."""
+        if not self._errors.is_countable:
+            return BoundedShare(miscorrection(self._errors, self._check_bits), exact=False)
         accepted = error_count(self._errors) + 1
         outside = (1 << self._errors.cells) - accepted
         return Share(accepted * ((1 << (self._errors.cells - self._check_bits)) - 1) / outside, exact=True)

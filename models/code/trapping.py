@@ -11,7 +11,7 @@ from ..algebra.layers import Layer
 from ..errors.lists import NO_CELL, CellRows
 from ..errors.model import ErrorModel
 from ..errors.shapes import Shape, add, along
-from ..exceptions import UnsupportedError
+from ..exceptions import FOR_COUNT, UnsupportedError
 from ..types import Words
 from .colours import Colours, identifier_colours, uses_table
 from .locator import ErrorLocator
@@ -163,7 +163,7 @@ def _fold(vectors: Words) -> np.ndarray:
 def trapping_locator(layers: tuple[Layer, ...], errors: ErrorModel) -> ErrorLocator:
     """The locator for pure layers: trap and walk if the first is an identifier, and otherwise a scan."""
     if errors.count > 1:
-        raise UnsupportedError("this family corrects one cluster", "Use --family spectral for --count")
+        raise UnsupportedError("this family corrects one cluster", FOR_COUNT)
     colours = identifier_colours(layers[0], errors) if len(layers) > 1 else None
     if colours:
         return TrapWalkLocator(layers[0], Layer.join(layers[1:]), colours, errors)

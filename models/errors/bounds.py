@@ -1,39 +1,47 @@
 """Lower bounds on the check bits of any code for an error model."""
 
-from math import prod
+from dataclasses import replace
 
 import numpy as np
 
-from .lists import NO_CELL, block_cells, subset_count
+from ..exceptions import InputError
+from .lists import NO_CELL, block_cells, can_list, term_count
 from .membership import contains
 from .model import ErrorModel
 from .shapes import add, extent
 from .windows import error_count
 
+_QUICKLY_LISTED = 1 << 20
+
 
 def counting_bound(model: ErrorModel) -> int:
-    """Every error, and no error, needs its own syndrome."""
-    if model.is_countable:
+    """Every error, and no error, needs its own syndrome. Of too many to count, some are left out."""
+    try:
         return error_count(model).bit_length()
-    # The patterns that hold a shape's first cell differ from each other at every place.
-    counts = (
-        prod(term.placements(extent(shape)))
-        * (1 + subset_count(len(shape) - 1, term.heaviest - 1) * term.takes_subsets)
-        for term in model.parts
-        for shape in term.shapes
-    )
-    return max(counts).bit_length()
+    except InputError:
+        return _largest_part(model).bit_length()
+
+
+def quick_counting_bound(model: ErrorModel) -> int:
+    """Where the sums or the union of its parts would take long to list, only the largest part is counted."""
+    return counting_bound(model) if can_list(model, _QUICKLY_LISTED) else _largest_part(model).bit_length()
+
+
+def _largest_part(model: ErrorModel) -> int:
+    return max(map(term_count, model.parts))
 
 
 def reiger_bound(model: ErrorModel) -> int:
-    """The columns under two clusters are independent: 2B bits where two shapes of B cells fit side by side."""
+    """The columns under two errors are independent: 2B bits where two shapes of B cells fit side by side."""
     if model.terms:
-        return max(map(reiger_bound, model.terms))
+        return max(reiger_bound(replace(term, count=model.count)) for term in model.terms)
     if not model.takes_subsets:
         return 0
     if not model.is_shaped:
-        sizes = np.count_nonzero(block_cells(model) != NO_CELL, axis=1)
-        return min(int(sum(sorted(sizes)[-2:])), 2 * model.heaviest)
+        sizes = np.sort(np.count_nonzero(block_cells(model) != NO_CELL, axis=1))
+        if model.is_full:
+            return int(sizes[-2 * model.count :].sum())
+        return min(int(sizes[-2:].sum()), 2 * model.heaviest)
     best = 0
     for shape in model.shapes:
         slack = [n - b for n, b in zip(model.array, extent(shape))]
@@ -51,7 +59,10 @@ def lower_bound(model: ErrorModel) -> int:
 
 def detection_bound(model: ErrorModel, detect: ErrorModel | None) -> int:
     """As `lower_bound`. If pairs are to be detected, those that share one cell need syndromes of their own too."""
-    if detect is None or detect.scattered < 2 or not model.scattered or not model.is_countable:
+    if detect is None or detect.scattered < 2 or not model.scattered or model.scattered * model.count > 1:
         return lower_bound(model)
-    pairs = np.column_stack([np.arange(1, model.cells), np.zeros(model.cells - 1, np.int64)])
-    return max(lower_bound(model), (error_count(model) + int(np.count_nonzero(~contains(model, pairs)))).bit_length())
+    # Only the cells within a cluster's reach can make one with cell 0.
+    reach = [np.unique(np.arange(1 - side, side) % n) for side, n in zip(model.extent, model.array)]
+    near = np.ravel_multi_index(np.ix_(*reach), model.array).ravel()[1:]
+    in_model = np.count_nonzero(contains(model, np.column_stack([near, np.zeros_like(near)])))
+    return max(lower_bound(model), (error_count(model) + model.cells - 1 - int(in_model)).bit_length())

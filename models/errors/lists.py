@@ -12,6 +12,7 @@ from .. import limits
 from ..algebra.integers import ceil_div
 from ..types import Cell, Words
 from .model import ErrorModel
+from .pattern_census import subset_count
 from .shapes import Shape, extent
 
 CellRows = NDArray[np.int64]
@@ -49,18 +50,18 @@ def block_cells(term: ErrorModel) -> CellRows:
     return split.transpose(*range(0, split.ndim, 2), *range(1, split.ndim, 2)).reshape(prod(counts), -1)
 
 
-def subset_count(cells: int, heaviest: int) -> int:
-    """The nonzero subsets of some cells with at most `heaviest`."""
-    return (1 << cells) - 1 if heaviest >= cells else sum(comb(cells, weight) for weight in range(1, heaviest + 1))
-
-
 def term_count(term: ErrorModel) -> int:
     """The errors of one of a model's `parts`."""
     if term.is_shaped:
         return term.single_errors
+    return sum(subset_count(cells, term.heaviest) * number for cells, number in block_sizes(term))
+
+
+def block_sizes(term: ErrorModel) -> list[tuple[int, int]]:
+    """For each way in which the array's edges cut a block: its cells, and how many such blocks there are."""
     cuts = [((side, n // side), (n % side, int(n % side > 0))) for n, side in zip(term.array, term.extent)]
     sizes = (tuple(zip(*choice)) for choice in product(*cuts))
-    return sum(subset_count(prod(sides), term.heaviest) * prod(numbers) for sides, numbers in sizes if all(numbers))
+    return [(prod(sides), prod(numbers)) for sides, numbers in sizes if all(numbers)]
 
 
 def listing_size(model: ErrorModel) -> int:
@@ -69,6 +70,8 @@ def listing_size(model: ErrorModel) -> int:
 
 
 def can_list(model: ErrorModel, most: int = limits.LISTED_COMBINATIONS) -> bool:
+    if not model.is_countable:
+        return False
     has_few_patterns = all(term.pattern_count <= limits.LISTED_PATTERNS for term in model.parts if term.is_shaped)
     return has_few_patterns and listing_size(model) <= most
 

@@ -18,6 +18,9 @@ _WORDS_AT_ONCE = 1 << 22
 def contains(model: ErrorModel, errors: CellRows) -> NDArray[np.bool_]:
     """No row may name a cell twice."""
     errors = cancel_pairs(errors)
+    if model.count > 1 and (grid := model.whole_blocks):
+        blocks = np.sort(_coordinates(model, errors) // grid.size @ _strides(model), axis=1)
+        return np.asarray((np.count_nonzero(np.diff(blocks), axis=1) < model.count) & (errors[:, 0] != NO_CELL))
     if model.count > 1:
         listed = all_errors(model)
         width = max(listed.shape[1], errors.shape[1])

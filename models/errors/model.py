@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from ..text import format_sides, parse_array, parse_integer
 from ..types import Cell
 from . import shapes
 from .drawings import format_drawing
-from .pattern_census import census
+from .pattern_census import census, subset_count
 from .shapes import Shape
 from .specs import parse_term, split_terms
 
@@ -138,13 +139,19 @@ class ErrorModel:
         return tuple(term for term in self.parts if term.is_aligned)
 
     @property
+    def whole_blocks(self) -> ErrorModel | None:
+        """The grid, if the clusters are just the nonzero subsets of its blocks. Single cells add none to those."""
+        wide = [term for term in self.parts if term.heaviest > 1]
+        return wide[0] if len(wide) == 1 and wide[0].is_aligned and wide[0].is_full else None
+
+    @property
     def largest_shape(self) -> int:
         return max((len(shape) for term in self.parts for shape in term.shapes), default=0)
 
     @property
     def is_countable(self) -> bool:
-        """Whether its shapes are small enough for their patterns to be counted."""
-        return self.largest_shape <= limits.SHAPE_CELLS
+        """Whether its patterns can be counted. If not, `patterns_by_extent` and all counts from it are too low."""
+        return all(term._census is not None for term in self.parts if term.is_shaped)
 
     @property
     def is_in_first_format(self) -> bool:
@@ -209,13 +216,19 @@ class ErrorModel:
         return self.array if self.wrap else tuple(max(0, n - e + 1) for n, e in zip(self.array, extent))
 
     @cached_property
+    def _census(self) -> dict[Cell, int] | None:
+        if not self.takes_subsets:
+            return Counter(map(shapes.extent, self.shapes))
+        return census(self.shapes, self.max_weight) if self.largest_shape <= limits.SHAPE_CELLS else None
+
+    @cached_property
     def patterns_by_extent(self) -> dict[Cell, int]:
         """How many patterns of each extent fit the array, counted without listing them."""
-        if self.takes_subsets:
-            counts = census(self.shapes, self.max_weight)
-        else:
-            extents = [shapes.extent(shape) for shape in self.shapes]
-            counts = {extent: extents.count(extent) for extent in extents}
+        counts = self._census
+        if counts is None:
+            # Of one shape, as a thin array cuts it, the patterns that hold its first cell all differ.
+            held = [cell for cell in max(self.shapes, key=len) if all(i < n for i, n in zip(cell, self.array))]
+            counts = {shapes.extent(held): 1 + subset_count(len(held) - 1, self.heaviest - 1)} if held else {}
         return {extent: number for extent, number in counts.items() if all(self.placements(extent))}
 
     @property
@@ -230,6 +243,8 @@ class ErrorModel:
     @cached_property
     def patterns(self) -> tuple[Shape, ...]:
         """Every pattern that fits the array, once, with its bounding box at the origin."""
+        if not self.is_countable:
+            raise InputError(f"the patterns of {self} are too many to list", shapes.SMALLER_SHAPE)
         limits.require("patterns to list", self.pattern_count, limits.LISTED_PATTERNS, shapes.SMALLER_SHAPE)
         found = set(self.shapes)
         if self.takes_subsets:

@@ -30,7 +30,8 @@ class NumberedErrors:
     def __init__(self, model: ErrorModel) -> None:
         self.model = model
         self.total = error_count(model)
-        self.can_be_listed = model.pattern_count <= limits.LISTED_PATTERNS if model.is_shaped else can_list(model)
+        has_few = model.pattern_count <= limits.LISTED_PATTERNS if model.is_shaped else can_list(model)
+        self.can_be_listed = has_few and model.is_countable
 
     @cached_property
     def _tables(self) -> tuple[Numbers, Numbers, Numbers, Numbers]:

@@ -5,11 +5,11 @@ from math import comb
 import numpy as np
 
 from ..types import Indices
-from .bounds import counting_bound
-from .lists import NO_CELL, CellRows, block_cells, cancel_pairs, subset_count, term_count, widened
+from .lists import NO_CELL, CellRows, block_cells, cancel_pairs, term_count, widened
 from .membership import contains, placements_holding
 from .model import ErrorModel
 from .numbering import NumberedErrors
+from .pattern_census import subset_count
 from .shapes import extent
 
 # Listing more patterns than this takes longer than drawing and rejecting.
@@ -62,7 +62,7 @@ def _random_clusters(model: ErrorModel, number: int, rng: np.random.Generator) -
 def uniform_clusters(model: ErrorModel, number: int, rng: np.random.Generator) -> CellRows:
     """Errors of one cluster, each of the model's as likely as any other."""
     parts = model.parts
-    counts = [term_count(term) if term.is_countable else 1 << counting_bound(term) for term in parts]
+    counts = [term_count(term) for term in parts]
     errors = np.full((number, model.heaviest), NO_CELL, np.int64)
     while len(missing := np.flatnonzero(errors[:, 0] == NO_CELL)):
         choice = _weighted(counts, len(missing), rng)

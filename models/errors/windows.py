@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain, combinations
+from math import comb, prod
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import limits
-from .lists import NO_CELL, CellRows, all_errors, block_cells, distinct, listing_size, stack, term_count
+from .lists import NO_CELL, CellRows, all_errors, block_cells, block_sizes, distinct, listing_size, stack, term_count
 from .membership import contains
 from .model import ErrorModel
+from .pattern_census import subset_count
 from .shapes import extent
 
 Window = tuple[int, ...]
@@ -19,6 +22,9 @@ Window = tuple[int, ...]
 # The subsets of a window with no more cells than this are listed.
 _LISTED_CELLS = 10
 _MAX_PLACED_CELLS = 1 << 22
+# Up to this many sums of clusters are listed. It decides which code a wish gets, so it must never fall.
+_LISTED_SUMS = 2_000_000
+_MAX_BLOCK_CHOICES = 2048
 
 
 class SplitErrors(NamedTuple):
@@ -60,8 +66,28 @@ def _wide_terms(model: ErrorModel) -> list[ErrorModel]:
     return [term for term in model.parts if model.count == 1 and term.is_full and term.heaviest > _LISTED_CELLS]
 
 
+def has_many_sums(model: ErrorModel) -> bool:
+    return model.count > 1 and listing_size(model) > _LISTED_SUMS
+
+
+def _block_choices(model: ErrorModel) -> int:
+    """How many `summed_blocks` stand for the model, or 0 if its errors are to be listed."""
+    if not ((grid := model.whole_blocks) and has_many_sums(model)):
+        return 0
+    choices = max(1, comb(sum(number for _, number in block_sizes(grid)), model.count))
+    return choices if choices <= _MAX_BLOCK_CHOICES else 0
+
+
+def summed_blocks(grid: ErrorModel, count: int) -> list[Window]:
+    """The cells of each choice of `count` blocks."""
+    blocks = term_windows(grid)
+    return [tuple(sorted(chain(*chosen))) for chosen in combinations(blocks, min(count, len(blocks)))]
+
+
 def split_size(model: ErrorModel) -> tuple[int, int]:
     """At most how many windows and listed errors `split_errors` would give."""
+    if choices := _block_choices(model):
+        return choices, 0
     if not (wide := _wide_terms(model)):
         return 0, listing_size(model)
     windows = sum(len(term.shapes) * term.cells if term.is_shaped else len(block_cells(term)) for term in wide)
@@ -70,6 +96,8 @@ def split_size(model: ErrorModel) -> tuple[int, int]:
 
 @lru_cache(maxsize=4)
 def split_errors(model: ErrorModel) -> SplitErrors:
+    if _block_choices(model):
+        return SplitErrors(summed_blocks(model.blocks[0], model.count), stack([]))
     if not (wide := _wide_terms(model)):
         return SplitErrors([], all_errors(model))
     listed = distinct(stack([all_errors(term) for term in model.parts if term not in wide]))
@@ -79,10 +107,30 @@ def split_errors(model: ErrorModel) -> SplitErrors:
 
 @lru_cache(maxsize=16)
 def error_count(model: ErrorModel) -> int:
+    """It is too low unless the model `is_countable`."""
     if model.count == 1 and not model.terms:
         return term_count(model)
+    if grid := model.whole_blocks:
+        return _sums_of_blocks(grid, model.count)
     windows, listed = split_errors(model)
     return len(listed) + sum(sign * ((1 << len(common)) - 1) for common, sign in signed_intersections(windows).items())
+
+
+def _sums_of_blocks(grid: ErrorModel, count: int) -> int:
+    # Entry k counts the errors that touch exactly k of the blocks so far.
+    touching = [1] + [0] * count
+    for cells, number in block_sizes(grid):
+        own = [comb(number, k) * subset_count(cells, cells) ** k for k in range(count + 1)]
+        touching = [sum(touching[k - j] * own[j] for j in range(k + 1)) for k in range(count + 1)]
+    return sum(touching[1:])
+
+
+def most_errors(model: ErrorModel) -> int:
+    """`error_count`, or for a shape whose patterns cannot be counted, all of its subsets at all of its places."""
+    if model.is_countable or not model.is_shaped:
+        return error_count(model)
+    places = model.cells if model.wrap else prod(n + side - 1 for n, side in zip(model.array, model.extent))
+    return places * sum(subset_count(len(shape), model.heaviest) for shape in model.shapes)
 
 
 def signed_intersections(windows: Iterable[Window]) -> dict[Window, int]:

@@ -83,12 +83,9 @@ def evaluate_faults(
     """
     require_code(code)
     weighted = _weighted_specs(faults)
+    models = fault_models(code.errors, weighted)
     samples = None if samples is None else parse_integer(samples, "the number of samples", 1, 10**12)
     seed = parse_integer(seed, "--seed", low=0)
-    models = [
-        ErrorModel.parse(code.array, spec, wrap=code.errors.wrap, max_cells=limits.PRODUCT_SHAPE_CELLS)
-        for spec, _ in weighted
-    ]
     rows = []
     for (spec, weight), model in zip(weighted, models):
         exactly = model.heaviest if len(split_terms(spec)) == 1 and model.spec.startswith("any:") else None
@@ -100,6 +97,14 @@ def evaluate_faults(
     weights = sum(row.weight for row in rows)
     total = (sum(row.weight * getattr(row, outcome) for row in rows) / weights for outcome in Outcomes._fields)
     return FaultTable(rows, Outcomes(*total))
+
+
+def fault_models(errors: ErrorModel, faults: list[tuple[str, float]]) -> list[ErrorModel]:
+    """The faults on the array of `errors`. Bad specs and weights are refused."""
+    most = limits.PRODUCT_SHAPE_CELLS
+    return [
+        ErrorModel.parse(errors.array, spec, wrap=errors.wrap, max_cells=most) for spec, _ in _weighted_specs(faults)
+    ]
 
 
 def _weighted_specs(faults: Mapping[str, float] | Iterable[tuple[str, float]]) -> list[tuple[str, float]]:
@@ -135,7 +140,7 @@ def _count_scattered(code: BlockCode, weight: int) -> Counts | None:
 
 
 def _count_model(code: BlockCode, faults: ErrorModel) -> Counts | None:
-    if not code.is_exact or not faults.is_countable:
+    if not (code.is_exact and code.errors.is_countable and faults.is_countable):
         return None
     if faults.is_aligned and faults.size == code.array:
         return count_in_windows(code, [tuple(range(faults.cells))])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import sqrt
+from math import nan, sqrt
 from typing import NamedTuple
 
 OUTCOMES = ("clean", "corrected", "flagged", "miscorrected")
@@ -63,11 +63,13 @@ class Tally:
 
     @property
     def remaining_ber(self) -> Estimate:
-        """Wrong cells come in bunches, so the interval is that of a Poisson count with the same relative spread."""
+        """Wrong cells come in bunches, so the interval is that of a Poisson count with the same relative spread.
+
+        With none left there is no upper end, since nothing shows how many cells a failure would leave wrong.
+        """
         frames = sum(self.frames)
         if not self.remaining:
-            # At worst, every cell of a failed tile is wrong.
-            return wilson(0, sum(self.tiles))
+            return Estimate(0.0, 0.0, nan)
         variance = (self.squares * frames - self.remaining**2) / frames or self.squares
         events = self.remaining**2 / variance
         value = self.remaining / self.cells

@@ -10,7 +10,7 @@ from ..algebra.polynomials import degree, describe, divide, gcd, multiply, remai
 from ..code.colours import identifier_colours
 from ..code.construction import Construction, Request
 from ..errors.model import ErrorModel
-from ..exceptions import InputError, UnsupportedError
+from ..exceptions import FOR_COUNT, InputError, UnsupportedError
 from ..text import parse_integer, parse_polynomial
 from .fire import Fire
 
@@ -99,7 +99,7 @@ def _require_line(errors: ErrorModel) -> None:
     if errors.axes != 1:
         raise UnsupportedError("the cyclic family needs a 1D array, like --array 4144", "Try --family lattice")
     if errors.count > 1:
-        raise UnsupportedError("the cyclic family corrects one burst", "Use --family spectral for --count")
+        raise UnsupportedError("the cyclic family corrects one burst", FOR_COUNT)
 
 
 def _warn_of_missing_top_term(poly: Any) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -12,7 +13,8 @@ from ..algebra.gf2 import word_count
 from ..code.block_code import BlockCode
 from ..code.construction import Family
 from ..code.frames import Status, flip_cells
-from ..code.silence import NEVER, Share, Silence
+from ..code.silent_shares import NEVER, Share, Silence
+from ..errors.bounds import quick_counting_bound, reiger_bound
 from ..errors.lists import NO_CELL, CellRows
 from ..errors.sampling import random_errors, scattered_cells
 from ..exceptions import InputError, UnsupportedError
@@ -76,6 +78,11 @@ class IterativeCode(Family, BlockCode):
         return WholeTilePage(self, tiling)
 
     @property
+    def bounds(self) -> tuple[int, int]:
+        """Its proof lists no errors, so they may be far too many to list."""
+        return quick_counting_bound(self.errors), reiger_bound(self.errors)
+
+    @property
     def quickly_decoded(self) -> int:
         return _CELLS_IN_SECONDS // self.errors.cells
 
@@ -95,11 +102,19 @@ class IterativeCode(Family, BlockCode):
         rng = np.random.default_rng(0)
         cells = self.errors.cells
         samples = min(_MAX_SAMPLES, _SAMPLED_CELLS // cells)
-        two_clusters = self._silent_share(np.hstack([random_errors(self.errors, samples, rng) for _ in range(2)]))
+
+        def of_cells(weight: int) -> Share:
+            if weight <= self.always_corrected:
+                return NEVER
+            return self._silent_share(scattered_cells(cells, weight, samples, rng))
+
+        def of_clusters(number: int) -> Share:
+            single = replace(self.errors, count=1)
+            return self._silent_share(np.hstack([random_errors(single, samples, rng) for _ in range(number)]))
+
         dense = self.codec.frames_from_bytes(rng.bytes(samples * self.frame_bytes))
         is_unflagged = self.codec.correct(dense) != Status.UNCORRECTABLE
-        two_cells = NEVER if self.always_corrected >= 2 else self._silent_share(scattered_cells(cells, 2, samples, rng))
-        return Silence(two_cells, two_clusters, Share(float(is_unflagged.mean()), exact=False))
+        return Silence.measure(self.errors, 0, of_cells, of_clusters, Share(float(is_unflagged.mean()), exact=False))
 
     def _silent_share(self, errors: CellRows) -> Share:
         rows, columns = np.nonzero(errors != NO_CELL)

@@ -80,6 +80,20 @@ def test_compare_agrees_with_design_in_every_format(run):
 
 
 @pytest.mark.slow
+def test_compare_shows_what_evaluate_finds_for_the_faults(run):
+    faults = "--faults any:2=3 --faults block:1x4"
+    wish = f"compare --array 12x12 --errors box:1x2 {faults}"
+    records = {record["code"]: record for record in json.loads(run(f"{wish} --json"))["codes"]}
+    run("design --array 12x12 --errors box:1x2 --family fire -o fire.json")
+    evaluated = json.loads(run(f"evaluate fire.json {faults} --json"))
+    assert (records["fire"]["faults"], records["fire"]["total"]) == (evaluated["faults"], evaluated["total"])
+    assert records["fire"]["faults_silent"] == evaluated["total"]["silent"] > 0
+    assert records["BCH"]["faults_silent"] is None
+    assert f"{evaluated['total']['flagged']:.1%}" in run(wish)
+    assert "cannot read" in run("compare --array 12x12 --errors box:1x2 --faults any", status=2)
+
+
+@pytest.mark.slow
 def test_a_sweep_is_printed_and_plotted(run):
     sweep = "evaluate page.json --sweep ber=1e-4:1e-2:3 --frames 300"
     points = json.loads(run(f"{sweep} --json --plot curves.png"))["points"]

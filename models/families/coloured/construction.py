@@ -16,7 +16,7 @@ from ...code.proof import prove
 from ...components import LimitedWeightCode
 from ...components.base import Integers
 from ...errors.model import ErrorModel
-from ...exceptions import InputError, UnsupportedError
+from ...exceptions import FOR_COUNT, InputError, UnsupportedError
 from ...text import format_sides, parse_integer, split_list
 from .choice import Choice, component_choices
 from .kinds import LIMITED_WEIGHT, build_component, parse_generators, parse_kinds, requirement_of
@@ -55,7 +55,7 @@ class Coloured(Construction):
     @classmethod
     def require_served(cls, errors: ErrorModel) -> None:
         if errors.count > 1:
-            raise UnsupportedError(f"the {cls.family} family corrects one cluster", "Use --family spectral for --count")
+            raise UnsupportedError(f"the {cls.family} family corrects one cluster", FOR_COUNT)
         if errors.axes < cls.least_axes:
             raise UnsupportedError(
                 f"the {cls.family} family needs at least two axes", "Use --family colouring or cyclic"

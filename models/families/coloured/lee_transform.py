@@ -35,7 +35,7 @@ class LeeTransform(ColouringMethod):
                 "the transformation is for Lee spheres, and only enlarges a box", "Use --family colouring"
             )
         if errors.axes > _MAX_AXES:
-            raise UnsupportedError(f"the transformation serves at most {_MAX_AXES} axes", "Use --family colouring")
+            raise UnsupportedError(f"the transformation serves at most {_MAX_AXES} axes", "Try --family auto")
 
     @classmethod
     def layouts(cls, request: Request) -> Iterator[Layout]:

@@ -10,7 +10,7 @@ from ...algebra.polynomials import describe, is_irreducible, order
 from ...code.colours import has_few_shapes
 from ...code.construction import Construction, Request
 from ...errors.model import ErrorModel
-from ...exceptions import CollisionError, InputError, UnsupportedError
+from ...exceptions import FOR_COUNT, CollisionError, InputError, UnsupportedError
 from ...text import format_sides, parse_integer, parse_polynomial, per_axis
 from .search import candidates
 
@@ -57,7 +57,7 @@ class Fire(Construction):
         errors = request.errors
         given = request.options
         if errors.count > 1:
-            raise UnsupportedError("a Fire code corrects one cluster", "Use --family spectral for --count")
+            raise UnsupportedError("a Fire code corrects one cluster", FOR_COUNT)
         periods = _periods(given["c"], errors.axes) if "c" in given else None
         polynomials = _polynomials(given["p"], errors.axes) if "p" in given else None
         for polynomial in polynomials or ():

@@ -53,7 +53,7 @@ class HighDimensional(Construction):
     def _require_served(cls, errors: ErrorModel) -> None:
         if errors.count > 1 or errors.wrap:
             raise UnsupportedError(
-                f"the {cls.family} family corrects one cluster, in an array that does not wrap", "Try --family spectral"
+                f"the {cls.family} family corrects one cluster, in an array that does not wrap", "Try --family auto"
             )
         if errors.heaviest <= cls.heaviest and errors.pattern_count > _MAX_PATTERNS:
             raise UnsupportedError(

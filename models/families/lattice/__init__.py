@@ -10,7 +10,7 @@ from ...code.colours import has_few_shapes
 from ...code.construction import Construction, Request
 from ...code.trapping import TrapWalkLocator
 from ...errors.model import ErrorModel
-from ...exceptions import InputError, UnsupportedError
+from ...exceptions import FOR_COUNT, InputError, UnsupportedError
 from ...text import parse_integer, parse_polynomial, split_list
 
 _LARGEST_WEIGHT = 2**256
@@ -57,7 +57,7 @@ class Lattice(Construction):
         from .search import search
 
         if request.errors.count > 1:
-            raise UnsupportedError("a lattice code corrects one cluster", "Use --family spectral for --count")
+            raise UnsupportedError("a lattice code corrects one cluster", FOR_COUNT)
         if len(request.options) == 1:
             raise InputError("--moduli and --weights go together", "Give both, or neither for a search")
         if request.options:

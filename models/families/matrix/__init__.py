@@ -13,7 +13,7 @@ from ...code.locator import ErrorLocator
 from ...errors.model import ErrorModel
 from ...errors.windows import error_count, split_errors
 from ...exceptions import InputError, UnsupportedError
-from ...text import parse_integer
+from ...text import format_sides, parse_integer
 from .locator import TableLocator
 
 
@@ -72,5 +72,12 @@ def _require_short(errors: ErrorModel) -> None:
     if errors.cells > limits.MATRIX_CELLS:
         raise UnsupportedError(
             f"a matrix code has at most {limits.MATRIX_CELLS:,} cells, not {errors.cells:,}",
-            "Choose a smaller array, or cut this one with --tile",
+            f"Choose a smaller array, or cut this one with --tile{_holding_box(errors)}",
         )
+
+
+def _holding_box(errors: ErrorModel) -> str:
+    grid = errors.whole_blocks
+    if grid is None or errors.count > 1 or grid.heaviest > limits.SHAPE_CELLS:
+        return ""
+    return f", or correct the block wherever it lies with --errors box:{format_sides(grid.size)}"

@@ -12,9 +12,11 @@ from ...algebra.polynomials import first_primitives, multiply, remainder, x_powe
 from ...code.construction import Request
 from ...errors.lists import NO_CELL, block_cells
 from ...errors.model import ErrorModel
+from ...errors.windows import has_many_sums, split_size
 from ...limits import WORD_BITS
 
 _VARIANTS = 12
+_FEW_WINDOWS = 100
 
 
 def algebraic_starts(request: Request) -> Iterator[BitMatrix]:
@@ -23,13 +25,17 @@ def algebraic_starts(request: Request) -> Iterator[BitMatrix]:
     weight = errors.scattered * errors.count
     if errors.heaviest * errors.count == 1:
         yield hsiao(errors.cells)
-    if weight > 1:
+    grids = [term for term in errors.blocks if term.heaviest > 1]
+    has_symbols = len(grids) == 1 and prod(grids[0].size) <= WORD_BITS
+    # Judging one start then takes seconds, and completing a poor one takes many minutes.
+    is_vast = has_symbols and has_many_sums(errors)
+    if weight > 1 and not is_vast:
         yield bch(errors.cells, weight, extended=False)
         yield bch(errors.cells, weight, extended=True)
-    grids = [term for term in errors.blocks if term.heaviest > 1]
-    if len(grids) == 1 and prod(grids[0].size) <= WORD_BITS:
+    if has_symbols:
         yield reed_solomon(grids[0], 2 * errors.count, None)
-        yield from (reed_solomon(grids[0], 2 * errors.count, rng) for _ in range(_VARIANTS))
+        variants = 0 if is_vast and not 0 < split_size(errors)[0] <= _FEW_WINDOWS else _VARIANTS
+        yield from (reed_solomon(grids[0], 2 * errors.count, rng) for _ in range(variants))
     if len(grids) == 2 and request.check_bits and errors.count == 1:
         narrow, wide = sorted(grids, key=lambda term: term.heaviest)
         for _ in range(_VARIANTS):

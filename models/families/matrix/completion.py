@@ -50,6 +50,8 @@ def extended(matrix: BitMatrix, request: Request, bits: int) -> BitMatrix:
     rng = random.Random(repr((request.seed, "extension")))
     errors = request.errors
     matrix = independent(matrix)
+    if matrix.height >= bits:
+        return matrix
     pairs = confused(matrix, errors, pair_model(errors))
     while matrix.height < bits:
         matrix = _with_row(matrix, pairs, rng)
@@ -59,7 +61,7 @@ def extended(matrix: BitMatrix, request: Request, bits: int) -> BitMatrix:
 
 def _with_row(matrix: BitMatrix, found: Confusions, rng: random.Random) -> BitMatrix:
     """One more independent row, which is odd on as many of the codewords as a few climbs achieve."""
-    codewords = found.codewords[:: len(found) // _MAX_CODEWORDS + 1]
+    codewords = found.chosen(np.arange(0, len(found), len(found) // _MAX_CODEWORDS + 1)).codewords
     owners, places = np.nonzero(codewords != NO_CELL)
     cells = codewords[owners, places]
     holders = owners[np.argsort(cells, kind="stable")]

@@ -70,7 +70,7 @@ class _Search:
             )
         # Where the model is past the limits of a proof, this refuses it before any search.
         split_errors(request.errors)
-        self._free = FreeSearch(request) if can_search(request) else None
+        self._free = FreeSearch(request) if self._floor <= MAX_BITS and can_search(request) else None
         # Codes that keep the promise. Those from algebra are kept apart, since they decode in the least logic.
         self._algebraic: list[BitMatrix] = []
         self._others: list[BitMatrix] = []
@@ -144,7 +144,8 @@ class _Search:
     def _silent(self, matrix: BitMatrix) -> tuple[int, int]:
         """The silent pairs of cells, and where there are none, the silent triples."""
         errors = self._request.errors
-        pairs = len(confused(matrix, errors, pair_model(errors)).once_each())
+        corrects_pairs = errors.scattered * errors.count > 1
+        pairs = 0 if corrects_pairs else len(confused(matrix, errors, pair_model(errors)).once_each())
         if pairs or comb(errors.cells, 3) > _MAX_TRIPLES or errors.heaviest == errors.scattered:
             return pairs, 0
         return 0, len(confused(matrix, errors, replace(pair_model(errors), size=(3,))).once_each())

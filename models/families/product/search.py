@@ -49,9 +49,10 @@ def design_product(family: type[Product], request: Request) -> tuple[Product, di
     for code in codes:
         log.info("simulating --line-errors %(line_errors)d --skew %(skew)d", code.parameters)
         if _survives(code, noise, request):
-            return code, _evidence(code, noise, _frames(request))
+            return code, _evidence(code, noise, request)
+    frame = "product code on" if request.tiles == 1 else f"page of {request.tiles:,} product tiles of"
     raise UnsupportedError(
-        f"no product code on {format_sides(errors.array)} survives a raw bit error rate of {noise:g} "
+        f"no {frame} {format_sides(errors.array)} survives a raw bit error rate of {noise:g} "
         f"beside a cluster of {errors}",
         f"The strongest holds --noise {_highest_noise(codes[-1], noise, request):g}. Shorter sides hold more, "
         "at a lower rate: see --tile",
@@ -84,25 +85,35 @@ def _candidates(family: type[Product], request: Request) -> Iterator[Product]:
         yield from (family(errors, {"line_errors": t, "skew": skew}) for skew in skews)
 
 
-def _frames(request: Request) -> int:
-    return request.effort * min(_MAX_FRAMES, _SIMULATED_CELLS // request.errors.cells)
+def _frames(request: Request, tiles: int) -> int:
+    return request.effort * min(_MAX_FRAMES, _SIMULATED_CELLS // (tiles * request.errors.cells))
+
+
+def _batches(request: Request) -> Iterator[int]:
+    """Numbers of codewords, small at first, since most codes that fail do so at once.
+
+    A page's trial begins with that of a tile alone, so it never passes a code that fails as a tile.
+    """
+    alone = _frames(request, 1)
+    batch = 1
+    for left in alone, request.tiles * _frames(request, request.tiles) - alone:
+        while (codewords := min(batch, left)) > 0:
+            yield codewords
+            left -= codewords
+            batch = min(4 * batch, _BATCH_CELLS // request.errors.cells)
 
 
 def _survives(code: IterativeCode, noise: float, request: Request) -> bool:
-    """Whether no frame is lost. The batches start small, since most codes that fail do so at once."""
+    """Whether no frame is lost."""
     cells = code.errors.cells
     rng = np.random.default_rng(request.seed)
-    left = _frames(request)
-    batch = 1
-    while frames := min(batch, left):
-        stray = rng.choice(frames * cells, rng.binomial(frames * cells, noise), replace=False, shuffle=False)
-        clusters = random_errors(code.errors, frames, rng)
+    for number in _batches(request):
+        stray = rng.choice(number * cells, rng.binomial(number * cells, noise), replace=False, shuffle=False)
+        clusters = random_errors(code.errors, number, rng)
         rows, columns = np.nonzero(clusters != NO_CELL)
         wrong = np.concatenate([stray, rows * cells + clusters[rows, columns]])
-        if code.decode_errors(np.zeros(frames, np.int64), *np.divmod(wrong, cells))[1].any():
+        if code.decode_errors(np.zeros(number, np.int64), *np.divmod(wrong, cells))[1].any():
             return False
-        left -= frames
-        batch = min(4 * batch, _BATCH_CELLS // cells)
     return True
 
 
@@ -121,11 +132,16 @@ def stall_chance(code: IterativeCode, noise: float) -> float:
     return comb(code.array[0], side) * comb(code.array[1], side) * noise ** (side * side)
 
 
-def _evidence(code: IterativeCode, noise: float, frames: int) -> dict[str, str]:
+def _evidence(code: IterativeCode, noise: float, request: Request) -> dict[str, str]:
+    """The figures are for whole frames, and a page is lost with any of its tiles."""
     side = code.parameters["line_errors"] + 1
+    frames = _frames(request, request.tiles)
+    noun, where = ("frames", "") if request.tiles == 1 else ("pages", " in every tile")
+    stalls = min(1.0, request.tiles * stall_chance(code, noise))
     return {
-        "simulated": f"{frames:,} frames at a raw bit error rate of {noise:g}, each with a cluster: none lost",
-        "frame_loss": f"below {3 / frames:.1e} with 95% confidence, for independent errors; --effort runs more",
-        "error_floor": f"stalls of {side}x{side} stray cells, in about {min(1.0, stall_chance(code, noise)):.1e} of "
-        "the frames (estimated, without the cluster); the decoder undoes most",
+        "simulated": f"{frames:,} {noun} at a raw bit error rate of {noise:g}, each with a cluster{where}: none lost",
+        "frame_loss": f"below {3 / frames:.1e} of the {noun} with 95% confidence, for independent errors; "
+        "--effort runs more",
+        "error_floor": f"stalls of {side}x{side} stray cells, in about {stalls:.1e} of the {noun} "
+        "(estimated, without the cluster); the decoder undoes most",
     }

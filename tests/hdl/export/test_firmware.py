@@ -28,6 +28,7 @@ STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"
         ("3x5", "patterns:11,1/1", {"family": "spectral", "count": 2, "wrap": True}),
         ("60", "box:4", {"family": "cyclic", "max_weight": 2}),
         ("39", "any:1", {"detect": "any:2", "address_bits": 16}),
+        ("72", "block:8", {"count": 2}),
         ("160", "block:40", {"check_bits": 82, "address_bits": 64, "invert": True}),
     ],
 )

@@ -105,7 +105,9 @@ def test_one_familys_trouble_never_ends_auto(monkeypatch):
     assert design("200x200", "box:2x2").family != "lattice"
 
 
-@pytest.mark.parametrize(("array", "errors", "wrap"), [("4096x4096", "box:16x16", False), ("64x64", "box:8x8", True)])
+@pytest.mark.parametrize(
+    ("array", "errors", "wrap"), [("4096x4096", "box:16x16", False), ("64x64x3", "box:8x8x1", True)]
+)
 def test_a_wish_that_would_take_minutes_is_refused(array, errors, wrap):
     with pytest.raises(InputError, match=r"--tile|no family has a code"):
         design(array, errors, wrap=wrap)

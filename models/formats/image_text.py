@@ -193,7 +193,7 @@ def read_mif(text: str) -> Image:
     if not parts:
         raise InputError("a .mif file has its words between CONTENT BEGIN and END", "Give the whole file")
     header = dict(re.findall(r"(\w+)\s*=\s*(\w+)", parts[1].upper()))
-    if header.get("WIDTH") not in map(str, range(8, _WORD_BITS[-1] + 1, 8)):
+    if header.get("WIDTH") not in [str(bits) for bits in range(8, _WORD_BITS[-1] + 1, 8)]:
         cause = f"its WIDTH is {excerpt(header.get('WIDTH', 'missing'))}, and a preload is whole bytes"
         raise InputError(cause, "Give the data words alone, with a WIDTH like 8 or 32")
     address_base, base = (_mif_base(header, name) for name in ("ADDRESS_RADIX", "DATA_RADIX"))

@@ -136,6 +136,12 @@ def _attacks(document: Any) -> Iterator[Any]:
         yield from [value or {}] if key == "errors_in_rows" else _attacks(value)
 
 
+def _as_list(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise TypeError(value)
+    return value
+
+
 def _flips(attack: int, rows: Any) -> Iterator[_Place]:
     """Each row has its number, and for each column the bits that flipped."""
     try:
@@ -143,7 +149,7 @@ def _flips(attack: int, rows: Any) -> Iterator[_Place]:
             _Place(attack, int(entry.get("row", row)), int(column), int(bit))
             for row, entry in rows.items()
             for column, bits in entry["col"].items()
-            for bit in (bits if isinstance(bits, list) else [None])  # type: ignore[list-item]
+            for bit in _as_list(bits)
         ]
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
         raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....models.errors.lists import NO_CELL, all_errors, block_cells
 from ....models.errors.model import ErrorModel
+from ....models.errors.windows import summed_blocks
 
 
 def membership_function(name: str, model: ErrorModel) -> str:
@@ -32,7 +33,7 @@ def _needs_weight(term: ErrorModel) -> bool:
 
 
 def _tests(term: ErrorModel) -> list[str]:
-    if term.count > 1 or not term.takes_subsets:
+    if (term.count > 1 and not term.whole_blocks) or not term.takes_subsets:
         return [f"e == {term.cells}'h{_mask(row):x}" for row in all_errors(term).tolist()]
     return [f"(e & ~{term.cells}'h{mask:x}) == 0" for mask in sorted(set(map(_mask, _windows(term))))]
 
@@ -40,6 +41,8 @@ def _tests(term: ErrorModel) -> list[str]:
 def _windows(term: ErrorModel) -> list[list[int]]:
     if term.kind == "any":
         return [list(range(term.cells))]
+    if grid := term.whole_blocks:
+        return list(map(list, summed_blocks(grid, term.count)))
     if term.kind == "block":
         return list(block_cells(term).tolist())
     places = product(*(range(0 if term.wrap else 1 - side, n) for n, side in zip(term.array, term.extent)))

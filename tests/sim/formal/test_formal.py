@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from hardware import needs_ghdl
 
 from clusterecc.cli.main import main
 from clusterecc.hdl import generate, syndrome
@@ -38,6 +39,17 @@ def test_streaming_cores_are_proven(tmp_path, array, width, options):
     generate(design(array, "box:2x2", "lattice", invert=True), tmp_path, width=width, **options)
     assert failures(tmp_path) == []
     assert "assert" in (tmp_path / "ecc_encoder_assertions.svh").read_text()
+
+
+@needs_ghdl
+@pytest.mark.once
+@pytest.mark.parametrize(
+    "options", [{"io": "frame"}, {"reset_active": "low"}, {"io": "frame", "no_initial_values": True}]
+)
+def test_vhdl_with_an_asynchronous_reset_is_proven(tmp_path, options):
+    """GHDL drops the first value of a register that has such a reset."""
+    generate(design("6x6", "box:2x2", "fire"), tmp_path, width=6, language="vhdl", reset="async", **options)
+    assert failures(tmp_path) == []
 
 
 def test_a_long_frame_in_a_spread_buffer_is_proven(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..backend.attributes import CARRIES_CODE
 from ..lib.counters import raster_counter
-from ..lib.logic import Block, held, kept_flag, wire
+from ..lib.logic import Block, disguised, held, kept_flag
 from ..lib.queue import queue
 from .tasks import EngineShape
 
@@ -49,7 +49,9 @@ class Loader(Block):
         raw = self.raw_rows
         is_raw_free = kept_flag(m, ~raw.valid | raw.ready, "is_raw_free")
         has_room = kept_flag(m, (~self.cells.valid | self.cells.ready) & is_raw_free, "has_room")
-        gathers = wire(m, self.rows.valid & has_room, "gathers")
+        # A copy of `has_room`, which saves this wide enable a level of logic.
+        is_full = disguised(m, self.cells.valid, "is_full")
+        gathers = kept_flag(m, self.rows.valid & (~is_full | self.cells.ready) & is_raw_free, "gathers")
         gathered = raster_counter(m, "gathered", gathers, [shape.rows])
         cells = Signal(shape.cells, reset_less=True, attrs={CARRIES_CODE: 1})
         with m.If(gathers):

@@ -53,6 +53,7 @@ class ProtectedMemory(Core):
 
     code: Code
     bus: wiring.PureInterface
+    memory: wiring.PureInterface
 
     def __init__(
         self,

@@ -67,8 +67,9 @@ class RegisterFile(Block):
 
         for name, event in self._events.items():
             if FIELDS[name].is_counter:
-                with m.If(event & ~self[name].all()):
-                    m.d.sync += self[name].eq(self[name] + 1)
+                following = wire(m, self[name] + 1, f"{name.lower()}_following")
+                with m.If(event & ~following[-1]):
+                    m.d.sync += self[name].eq(following)
         readings = [self._serve(m, word, writes & word.is_chosen & touched[word.lane]) for word in words]
         m.d.sync += port.read_data.eq(one_hot_select((word.is_chosen, bits) for word, bits in zip(words, readings)))
         with m.If(self.restore):
@@ -80,7 +81,7 @@ class RegisterFile(Block):
             exists = any_of(word.is_chosen for word in words if word.lane == lane)
             is_writable = any_of(word.is_chosen for word in words if word.lane == lane and word.entry.is_writable)
             refusals.append(is_touched & ~Mux(request.is_write, is_writable, exists))
-        m.d.comb += port.error.eq(~names_tile & (~is_legal | any_of(refusals)))
+        m.d.sync += port.error.eq(~names_tile & (~is_legal | any_of(refusals)))
         return m
 
     def _decode(self, m: Module) -> list[_Word]:
@@ -147,9 +148,10 @@ class RegisterFile(Block):
             m.d.sync += raw_tile.eq(chosen_tile)
         is_raw = any_of(word.is_chosen for word in words if word.entry.name == "RAW_CELLS")
         command = port.command
+        tile = Mux(request.is_write, Mux(clears, cleared_tile, injected_tile), raw_tile)
         m.d.comb += [
             port.is_command.eq(injects | clears | (is_raw & is_legal & ~request.is_write)),
-            command.tile.eq(Mux(command.stores, Mux(clears, cleared_tile, injected_tile), raw_tile)),
+            command.tile.eq(register(m, tile, "commanded_tile")),
             command.stores.eq(injects | clears),
             command.is_injection.eq(injects),
             command.is_blind.eq(clears),

@@ -1,6 +1,6 @@
 """Who gives the engine its next task, and who answers a request."""
 
-from amaranth.hdl import Const, Module, Mux, Signal, Value
+from amaranth.hdl import Const, Module, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
@@ -25,6 +25,9 @@ class Router(Block):
     def __init__(self, layout: AddressMap, resets_alone: bool) -> None:
         self._layout = layout
         self._resets_alone = resets_alone
+        # The handshakes wait on these states, so each also has a flag that needs no decoding.
+        self._is_in = {state: Signal(name=f"is_in_{state.lower()}") for state in ("COMMAND", "ANSWER", "TAKE")}
+        self._is_in["FLOW"] = Signal(init=not resets_alone, name="is_in_flow")
         shape = layout.shape
         super().__init__(
             {
@@ -44,63 +47,64 @@ class Router(Block):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         requests = self.requests
-        request = requests.payload
-        registers = self.registers
-        is_memory = kept_flag(m, ~at_least(request.address, self._layout.bytes), "is_memory")
-        # The log takes a little longer than the engine.
-        is_settled = self.is_idle & register(m, self.is_idle, "was_idle", reset=True)
-        is_open = Signal()
+        is_memory = kept_flag(m, ~at_least(requests.payload.address, self._layout.bytes), "is_memory")
+        is_open = wire(m, self._is_in["FLOW"] & self.is_filled, "is_open")
         is_scrubbing = wire(m, is_open & self.scrubs.valid, "is_scrubbing")
-        passes = kept_flag(m, kept_flag(m, is_open & ~self.scrubs.valid, "is_bus_s_turn") & is_memory, "passes")
+        passes = kept_flag(m, is_open & ~self.scrubs.valid & is_memory, "passes")
         m.d.comb += [
-            registers.request.eq(request),
-            requests.ready.eq(passes & self.tasks.ready),
+            self.registers.request.eq(requests.payload),
+            self.registers.valid.eq(self._is_in["ANSWER"] & self.answers.ready),
+            requests.ready.eq((passes & self.tasks.ready) | self._is_in["TAKE"]),
             self.fill.ready.eq(self.tasks.ready),
             self.scrubs.ready.eq(is_open & self.tasks.ready),
+            self.tasks.valid.eq(self.fill.valid | is_scrubbing | self._is_in["COMMAND"] | (passes & requests.valid)),
             self.answers.valid.eq(self.engine_answers.valid),
             self.answers.payload.eq(self.engine_answers.payload),
             self.engine_answers.ready.eq(self.answers.ready),
         ]
-        m.d.sync += self.abandon.eq(0)
+        with m.If(self._is_in["ANSWER"]):
+            self._answer_for_registers(m)
+        self._control(m, goes_alone=requests.valid & ~is_memory & ~is_scrubbing)
+        self._choose_task(m)
+        return m
 
-        with m.FSM(name="route", init="RECOVER" if self._resets_alone else "FLOW") as route:
-            with m.State("FLOW"):
-                m.d.comb += is_open.eq(self.is_filled)
-                with m.If(requests.valid & ~is_memory & ~is_scrubbing):
-                    m.next = "DRAIN"
+    def _control(self, m: Module, goes_alone: Value) -> None:
+        is_command = self.registers.is_command
+        # The log takes a little longer than the engine.
+        is_settled = self.is_idle & register(m, self.is_idle, "was_idle", reset=True)
+
+        def enter(state: str) -> None:
+            m.next = state
+            m.d.sync += [flag.eq(name == state) for name, flag in self._is_in.items()]
+
+        m.d.sync += self.abandon.eq(0)
+        with m.FSM(name="route", init="RECOVER" if self._resets_alone else "FLOW"):
+            with m.State("FLOW"), m.If(goes_alone):
+                enter("DRAIN")
             with m.State("DRAIN"):
                 # So that the next task sees the RAM, under any new settings.
-                m.d.sync += self.abandon.eq(request.is_write | registers.is_command)
-                with m.If(Mux(self.is_filled, is_settled, ~registers.is_command)):
-                    m.next = "ANSWER"
-                    with m.If(registers.is_command):
-                        m.next = "COMMAND"
+                m.d.sync += self.abandon.eq(self.requests.payload.is_write | is_command)
+                with m.If(is_command & self.is_filled & is_settled):
+                    enter("COMMAND")
+                with m.If(~is_command & (is_settled | ~self.is_filled)):
+                    enter("ANSWER")
             with m.State("COMMAND"):
-                m.next = "FINISH"
+                enter("FINISH")
             with m.State("FINISH"):
                 m.d.sync += self.abandon.eq(1)
                 with m.If(is_settled):
-                    m.next = "ANSWER"
-            with m.State("ANSWER"):
-                self._answer_for_registers(m)
-                with m.If(self.answers.ready):
-                    m.d.comb += registers.valid.eq(1)
-                    m.next = "TAKE"
+                    enter("ANSWER")
+            with m.State("ANSWER"), m.If(self.answers.ready):
+                enter("TAKE")
             # The request is taken a clock after its answer, so that the bus's two sides stay apart.
             with m.State("TAKE"):
-                m.d.comb += requests.ready.eq(1)
-                m.next = "FLOW"
+                enter("FLOW")
             if self._resets_alone:
                 with m.State("RECOVER"):
                     m.d.comb += [self.answers.valid.eq(0), self.engine_answers.ready.eq(1)]
                     m.d.sync += self.abandon.eq(1)
                     with m.If(self.is_idle | ~self.is_filled):
-                        m.next = "FLOW"
-
-        is_commanding = kept_flag(m, route.ongoing("COMMAND"), "is_commanding")
-        m.d.comb += self.tasks.valid.eq(self.fill.valid | is_scrubbing | is_commanding | (passes & requests.valid))
-        self._choose_task(m, is_commanding)
-        return m
+                        enter("FLOW")
 
     def _answer_for_registers(self, m: Module) -> None:
         request = self.requests.payload
@@ -108,7 +112,7 @@ class Router(Block):
         m.d.comb += [self.answers.valid.eq(1), answer.is_write.eq(request.is_write), answer.tag.eq(request.tag)]
         m.d.comb += [answer.data.eq(self.registers.read_data), answer.error.eq(self.registers.error)]
 
-    def _choose_task(self, m: Module, is_commanding: Value) -> None:
+    def _choose_task(self, m: Module) -> None:
         layout = self._layout
         request = self.requests.payload
         task = self.tasks.payload
@@ -121,7 +125,7 @@ class Router(Block):
             m.d.comb += [task[name].eq(fill[name]) for name in ("tile", "word", "strobes", "stores", "is_blind")]
             with m.If(fill.strobes.any()):
                 m.d.comb += task.data.eq(fill.data)
-        with m.Elif(is_commanding):
+        with m.Elif(self._is_in["COMMAND"]):
             own = ("tile", "stores", "is_blind", "is_injection", "is_speculative")
             m.d.comb += [task[name].eq(command[name]) for name in own]
         with m.Elif(self.scrubs.valid):

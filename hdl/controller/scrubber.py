@@ -41,12 +41,13 @@ class ScrubTimer(Block):
         with m.FSM(name="scrub"):
             with m.State("REST"), m.If(self.enable):
                 m.d.sync += rested.eq(rested + 1)
-                with m.If(rested >= self.interval):
+                # A count first has all the interval's bits when it equals it, and has them soon if that is lowered.
+                with m.If(~(self.interval & ~rested).any()):
+                    m.d.sync += self.tiles.valid.eq(1)
                     m.next = "DUE"
-            with m.State("DUE"):
-                m.d.comb += self.tiles.valid.eq(1)
-                with m.If(self.tiles.ready):
-                    m.next = "UNDER_WAY"
+            with m.State("DUE"), m.If(self.tiles.ready):
+                m.d.sync += self.tiles.valid.eq(0)
+                m.next = "UNDER_WAY"
             with m.State("UNDER_WAY"), m.If(scrubbed):
                 m.d.sync += tile.eq(Mux(is_last, 0, tile + 1))
                 m.next = "REST"

@@ -22,7 +22,7 @@ _HEAD_START = 6
 
 
 @dataclass(frozen=True)
-class Access:
+class PlannedAccess:
     """One beat. `data` is what a write stores or what a read must give, in the bytes of `strobes`."""
 
     address: int
@@ -49,7 +49,7 @@ class AccessPlan:
     """`accesses` tries each feature that the ports can show. A model of the memory knows what each read must give."""
 
     def __init__(self, core: ProtectedMemory) -> None:
-        self.accesses: list[Access] = []
+        self.accesses: list[PlannedAccess] = []
         self._core = core
         self._layout = layout = core.layout
         self._rng = np.random.default_rng(0)
@@ -74,7 +74,7 @@ class AccessPlan:
         self._scrub(errors[0])
         self._reset()
 
-    def _add(self, *accesses: Access) -> None:
+    def _add(self, *accesses: PlannedAccess) -> None:
         """They overlap, once all earlier ones are answered."""
         self.accesses += [replace(access, after=len(self.accesses)) for access in accesses]
 
@@ -82,13 +82,13 @@ class AccessPlan:
         preloaded = int.from_bytes(self._core.preload[address : address + self._layout.word_bytes], "little")
         return self._written.get(address, preloaded)
 
-    def _read(self, address: int, size: int | None = None) -> Access:
+    def _read(self, address: int, size: int | None = None) -> PlannedAccess:
         """Of a whole word, or of `size` bytes."""
         size = size or self._layout.word_bytes
         lane = address % self._layout.word_bytes
-        return Access(address, size, self._held(address - lane), ((1 << size) - 1) << lane)
+        return PlannedAccess(address, size, self._held(address - lane), ((1 << size) - 1) << lane)
 
-    def _write(self, address: int, size: int | None = None) -> Access:
+    def _write(self, address: int, size: int | None = None) -> PlannedAccess:
         """Likewise. Its data is random, and comes before, with or after its address."""
         old = self._read(address, size)
         data = int.from_bytes(self._rng.bytes(self._layout.word_bytes))
@@ -101,13 +101,13 @@ class AccessPlan:
         layout = self._layout
         return range(tile * layout.tile_bytes, (tile + 1) * layout.tile_bytes, layout.word_bytes)
 
-    def _register(self, name: str, value: int, word: int = 0) -> Access:
+    def _register(self, name: str, value: int, word: int = 0) -> PlannedAccess:
         """A read that must give `value`."""
         address = self._layout.register_base + OFFSETS[name] + WORD_BYTES * word
         lane = address % self._layout.word_bytes
-        return Access(address, WORD_BYTES, value << 8 * lane, 0xF << lane)
+        return PlannedAccess(address, WORD_BYTES, value << 8 * lane, 0xF << lane)
 
-    def _pattern(self, name: str, cells: int) -> list[Access]:
+    def _pattern(self, name: str, cells: int) -> list[PlannedAccess]:
         words = range(self._layout.pattern_words)
         return [self._register(name, (cells >> WORD_BITS * word) % (1 << WORD_BITS), word) for word in words]
 
@@ -150,7 +150,7 @@ class AccessPlan:
     def _refusal(self, tile: int, error: int) -> None:
         """A bad tile fails reads and partial writes, raises `irq`, and stays as it is until it is cleared."""
         first = self._words(tile)[0]
-        failed = Access(first, self._layout.word_bytes, strobes=0b0001, fails=True)
+        failed = PlannedAccess(first, self._layout.word_bytes, strobes=0b0001, fails=True)
         self._inject(tile, error)
         self._add(failed)
         self._add(replace(failed, is_write=True))
@@ -165,7 +165,7 @@ class AccessPlan:
         first = self._words(tile)[0]
         self._inject(tile, error)
         self._put("CONTROL", _flags("CONTROL_DETECT_ONLY"))
-        self._add(Access(first, self._layout.word_bytes, fails=True))
+        self._add(PlannedAccess(first, self._layout.word_bytes, fails=True))
         self._put("CONTROL", 0)
         self._add(self._read(first))
 
@@ -184,7 +184,7 @@ class AccessPlan:
 
     def _turns(self) -> None:
         """A write gets in between reads, and a read between writes."""
-        unchecked = Access(0, self._layout.word_bytes)
+        unchecked = PlannedAccess(0, self._layout.word_bytes)
         write = replace(self._write(0), pause=_HEAD_START)
         self._add(write, *[unchecked] * _FLOOD, self._read(0))
         read = replace(self._read(0), pause=_HEAD_START)
@@ -203,7 +203,7 @@ class AccessPlan:
     def _reset(self) -> None:
         """Nothing is left of a write that it cuts off. A warm reset keeps the data and the log."""
         keeps = self._core.has_warm_reset
-        self._add(Access(0, self._layout.word_bytes, is_write=True, is_cut_off=True))
+        self._add(PlannedAccess(0, self._layout.word_bytes, is_write=True, is_cut_off=True))
         if not keeps:
             self._written = {}
         self._add(self._register("SCRUB_INTERVAL", FIELDS["SCRUB_INTERVAL"].reset))

@@ -7,13 +7,13 @@ from ..controller import ProtectedMemory
 from ..controller.buses import axi4, wishbone
 from ..controller.buses.axi_lite import SLAVE_ERROR
 from .bench import Bench, Vectors
-from .bus_accesses import WRAP_BEATS, Access, AccessPlan, byte_mask
+from .bus_accesses import WRAP_BEATS, AccessPlan, PlannedAccess, byte_mask
 from .core_set import CoreSet
 
 # By then the address of the write that the reset cuts off has been taken.
 _RESET_PAUSE = 4
 
-_Column = Callable[[Access], int]
+_Column = Callable[[PlannedAccess], int]
 
 
 class _Channel(NamedTuple):
@@ -38,17 +38,17 @@ _COLUMNS: dict[str, _Column] = {
 }
 
 
-def _is_last(access: Access) -> bool:
+def _is_last(access: PlannedAccess) -> bool:
     return access.beat == access.beats - 1
 
 
 def _axi(core: ProtectedMemory) -> tuple[list[_Channel], dict[str, _Column]]:
     has_bursts = bool(core.settings.id_width)
 
-    def is_first(access: Access) -> bool:
+    def is_first(access: PlannedAccess) -> bool:
         return not (has_bursts and access.beat)
 
-    def has_data(access: Access) -> bool:
+    def has_data(access: PlannedAccess) -> bool:
         return access.is_write and not access.is_cut_off
 
     def channel(name: str, lite: dict[str, str], full: tuple[str, ...], pause: str = "") -> _Channel:
@@ -86,7 +86,7 @@ def _axi(core: ProtectedMemory) -> tuple[list[_Channel], dict[str, _Column]]:
     return channels, columns
 
 
-def _cycle_type(access: Access) -> int:
+def _cycle_type(access: PlannedAccess) -> int:
     if _is_last(access):
         return wishbone.END_OF_BURST if access.beat else wishbone.CLASSIC
     return wishbone.CONSTANT_BURST if access.kind == axi4.FIXED else wishbone.INCREMENTING_BURST

@@ -66,6 +66,22 @@ async def stalled_channels(rig: Rig) -> None:
         await flood
 
 
+async def registers_behind_stalls(rig: Rig) -> None:
+    """An access to a register waits for as long as the answer before it is not taken."""
+    for number, (name, access) in enumerate(zip("rb", _unchanging(rig)), 1):
+        channel = cast(Axi, rig.master).channels[name]
+        for work in rig.put(SCRUB_INTERVAL=number), rig.expect(SCRUB_INTERVAL=number):
+            channel.pause = True
+            await rig.wait(1)
+            earlier = cocotb.start_soon(rig.access([access]))
+            await rig.settle()
+            later = cocotb.start_soon(work)
+            await rig.settle()
+            channel.pause = False
+            await earlier
+            await later
+
+
 def _random_burst(rig: Rig, tile: int, is_write: bool) -> AxiBurst:
     """It starts in or near the tile, and may run past the memory's end."""
     rng = rig.rng
@@ -186,5 +202,5 @@ async def longest_burst(rig: Rig) -> str:
     return f"{beats} beats are written and read back in {rig.clock - start} clocks"
 
 
-LITE = (turns,)
-FULL = (turns, stalled_channels, kinds_of_burst, registers_side_by_side)
+LITE = (turns, registers_behind_stalls)
+FULL = (*LITE, stalled_channels, kinds_of_burst, registers_side_by_side)

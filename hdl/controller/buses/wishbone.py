@@ -9,7 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
-from ...lib.logic import at_least, wire
+from ...lib.logic import at_least, disguised, kept_flag, wire
 from .. import timing
 from ..layout import AddressMap
 from ..tasks import EngineShape
@@ -83,13 +83,17 @@ class WishbonePort(BusPort):
         answering = Signal()
         failed = Signal()
         m.d.comb += [bus.ack.eq(asking & answering & ~failed), bus.err.eq(asking & answering & failed)]
+        wants_more = self._wants_more(m, asking) if self.settings.bursts else None
         m.d.comb += answers.ready.eq(1)
+        if wants_more is not None:
+            # What is read ahead commits only once the initiator has promised to ask for it.
+            # The whole pipeline waits on this, so it shares no LUT with the burst's own logic.
+            m.d.comb += answers.ready.eq(~answering | (wants_more & ~disguised(m, failed, "has_failed")))
         with m.If(answers.valid & answers.ready):
             m.d.sync += [failed.eq(answers.payload.error), bus.dat_r.eq(self.read_data(m))]
         with m.If(requests.ready):
             m.d.sync += requests.valid.eq(0)
 
-        wants_more = self._wants_more(m) if self.settings.bursts else None
         with m.FSM(name="cycle"):
             with m.State("IDLE"), m.If(asking):
                 m.d.sync += [requests.valid.eq(1), is_write.eq(bus.we), word.eq(bus.adr)]
@@ -123,11 +127,11 @@ class WishbonePort(BusPort):
     def _last_word(self) -> int:
         return self.layout.bytes // self.layout.word_bytes - 1
 
-    def _wants_more(self, m: Module) -> Value:
+    def _wants_more(self, m: Module, asking: Value) -> Value:
         """Whether the initiator promises to read the next word of the memory."""
         bus = self.bus
         is_linear = (bus.cti == INCREMENTING_BURST) & (bus.bte == WRAPS[0])
-        return wire(m, is_linear & ~bus.we & ~at_least(bus.adr, self._last_word), "wants_more")
+        return kept_flag(m, asking & is_linear & ~bus.we & ~at_least(bus.adr, self._last_word), "wants_more")
 
     def _burst(
         self, m: Module, word: Signal, wants_more: Value, asking: Value, answering: Signal, failed: Value
@@ -143,9 +147,8 @@ class WishbonePort(BusPort):
         is_very_long = words_done[-1]
         reads_far = Signal(init=1)
 
-        # What is read ahead commits only once the initiator has promised to ask for it.
-        goes_on = asking & wants_more & ~failed
-        m.d.comb += [requests.payload.is_speculative.eq(1), answers.ready.eq(~answering | goes_on)]
+        goes_on = wants_more & ~failed
+        m.d.comb += requests.payload.is_speculative.eq(1)
         m.d.sync += answering.eq(answers.valid | ~answers.ready)
         with m.If(answering & goes_on & ~is_very_long):
             m.d.sync += words_done.eq(words_done + 1)
@@ -153,7 +156,7 @@ class WishbonePort(BusPort):
             m.d.sync += reads_far.eq(1)
 
         # Unless it reads far, the last word requested is the one on the bus or the next, so one bit tells which.
-        is_promised = asking & wants_more & (word[0] == bus.adr[0])
+        is_promised = wants_more & (word[0] == bus.adr[0])
         has_room = ~requests.valid | requests.ready
         with m.If(has_room & (reads_far | is_promised) & (word != self._last_word)):
             m.d.sync += [requests.valid.eq(1), word.eq(word + 1)]

@@ -54,6 +54,13 @@ FAULTS = {
     "corrections are not stored": Fault(
         "lite", r"(must_store = [^;]*?)engine_commit_is_corrected", r"\g<1>1'b0", "in the RAM is"
     ),
+    "a register's answer does not wait": Fault(
+        "lite",
+        r"(?<=\(router_route_state == 3'd\d\))\s+&\s+\w+_answers_ready",
+        "",
+        "registers behind stalls",
+        False,
+    ),
     "irq stays low": Fault("lite", r"assign irq = \w+", "assign irq = 1'b0", "irq is"),
     "strobes are ignored": Fault("lite", r"<= s_axil_wstrb", "<= 4'hf", "corrections"),
     "AXI4's wrapping bursts count on": Fault("axi4", r"s_axi_arburst == 2'd1", "s_axi_arburst != 2'd0", "WRAP"),
@@ -100,7 +107,7 @@ def broken(sound, tmp_path, name):
     return tmp_path
 
 
-@pytest.mark.once(0, 1, 2, 3, 4, 5, 11, 18)
+@pytest.mark.once(0, 1, 2, 3, 4, 5, 12, 19)
 @pytest.mark.parametrize("name", FAULTS)
 def test_sim_fails_if(broken, name):
     result = verdict(broken, 10)

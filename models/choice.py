@@ -36,7 +36,7 @@ def choose_addressed_code(family: str, request: Request, address_bits: int, inve
     named = None if family == "auto" else family_class(family)
     if named is not None and not named.is_exact:
         raise InputError(
-            f"a {family} code has no --address-bits, since it would correct the check cells that a wrong address flips",
+            f"{family} codes have no --address-bits: they would correct the check cells that a wrong address flips",
             "Drop it, or choose another family",
         )
     code = _exact_code(named, request)

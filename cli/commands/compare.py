@@ -14,7 +14,7 @@ from ...models.errors.bounds import lower_bound
 from ...models.errors.model import ErrorModel
 from ...models.evaluation.classic import classic_codes
 from ...models.evaluation.faults import Outcomes, fault_models
-from ...models.families import family_names, max_shape_cells
+from ...models.families import family_names
 from ...models.text import chance, format_sides, parse_integer, share
 from ..arguments.channel import weighted_spec
 from ..arguments.wish import add_model_arguments, given_wish
@@ -133,11 +133,13 @@ def _wish(args: argparse.Namespace) -> tuple[ErrorModel, Record]:
         if wish:
             raise InputError(f"a code file already fixes --{min(wish).replace('_', '-')}", "Give one or the other")
         code = load(args.code).tile
+        if code.address_bits:
+            log.warning("warning: the codes below are for the file's errors, and protect no address")
         return code.errors, search | ({"detect": code.detect.spec} if code.detect else {})
     if args.array is None or args.errors is None:
         raise InputError("name a code file, or give both --array and --errors")
     detect = wish.pop("detect", None)
-    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), max_cells=max_shape_cells("auto"), **wish)
+    errors = ErrorModel.parse(wish.pop("array"), wish.pop("errors"), max_cells=limits.PRODUCT_SHAPE_CELLS, **wish)
     if detect:
         search["detect"] = ErrorModel.parse(errors.array, detect, wrap=errors.wrap).spec
     if "check_bits" in search and search.get("guard_bits"):

@@ -154,7 +154,7 @@ class BlockCode(ABC):
 
     def inverted(self) -> BlockCode:
         """The code whose tiles are uncorrectable when stuck at all zeros or all ones."""
-        raise InputError(f"a {self.family} code has no --invert, since it would correct the inverted cells", "Drop it")
+        raise InputError(f"{self.family} codes have no --invert: they would correct the inverted cells", "Drop it")
 
     def matrix(self) -> Bits:
         """The parity-check matrix, of full rank and shaped (check_bits, *array)."""
@@ -215,6 +215,7 @@ class BlockCode(ABC):
         text = f"all zeros reads as {zeros}, and all ones as {ones}"
         if zeros == ones == "uncorrectable":
             return text + (", at every address" if self.address_bits else "")
+        text += " (by the address)" if self.address_bits else ""
         can_invert = self.is_exact and "inversion" not in self.definition
         cure = "; --invert makes both uncorrectable, if enough syndromes are unused" if can_invert else ""
         return f"{text}, so a dead or erased memory can pass for data{cure}"

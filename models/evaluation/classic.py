@@ -68,7 +68,8 @@ def classic_codes(errors: ErrorModel) -> list[Classic]:
     sizes = separating_interleaver(errors).sizes(errors.array)
     t = _scattered(errors)
     inner = "Hamming" if t == 1 else "BCH"
-    note = f"{len(sizes)} codewords, each correcting {counted(t, 'bit')}"
+    note = f"{len(sizes)} codewords, each" if len(sizes) > 1 else "one codeword,"
+    note += f" correcting {counted(t, 'bit')}"
     plain = [bch_word(n, t) for n in sizes]
     codes = [_combined(f"interleaved {inner}", plain, note)]
     if t == 1:

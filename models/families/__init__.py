@@ -56,8 +56,3 @@ def family_class(name: str) -> FamilyClass:
         if row.family == spelled:
             return row
     raise InputError(f"unknown family {name!r}", f"Choose auto or one of {', '.join(family_names())}")
-
-
-def max_shape_cells(name: str) -> int:
-    """The largest shape that a family takes. For `auto`, that any does."""
-    return max(row.max_shape_cells for row in FAMILIES) if name == "auto" else family_class(name).max_shape_cells

@@ -176,8 +176,8 @@ def test_verify_proves_the_columns_of_the_file(tmp_path, capsys, columns, status
     [
         ({"tile": "16x16"}, "a page of tiles has no --address-bits"),
         ({"interleave": "2x2"}, "a page of tiles has no --address-bits"),
-        ({"family": "product"}, "a product code has no --address-bits"),
-        ({"noise": 0.001}, "a product code has no --address-bits"),
+        ({"family": "product"}, "product codes have no --address-bits"),
+        ({"noise": 0.001}, "product codes have no --address-bits"),
         ({"address_bits": 65}, "from 0 to 64"),
         ({"address_bits": "many"}, "whole number"),
     ],

@@ -21,7 +21,7 @@ from ...hdl.flow.ghdl import as_verilog
 from ...hdl.flow.yowasp import ToolError
 from ...hdl.hardening import MASKED_UPSET
 from ...models.exceptions import InputError
-from ...models.files import PathLike, read_text
+from ...models.files import PathLike
 from ...models.text import parse_integer
 from ..runner.programs import BuildError, build_program
 from .channels import Workload
@@ -76,7 +76,7 @@ class _Campaign:
         coded = {name for name, variable in design.variables.items() if variable.carries_code}
         coded |= {item.label for item in design.items if isinstance(item, Instantiation) and item.name in coded}
         verilog = as_verilog(source, work)
-        found = storage_in(read_text(verilog), top)
+        found = storage_in(verilog.read_text(errors="replace"), top)
         # Inside a RAM's own module, the instance has the RAM's name.
         is_coded = {one: one.name.partition(".")[0] in coded for one in found}
         self._storage = [one for one in found if not (is_coded[one] and one.depth)]

@@ -2,8 +2,10 @@
 
 import hashlib
 import random
+import subprocess
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from os import cpu_count
@@ -13,20 +15,24 @@ import equivalence
 from measuring import WORK, table
 from mutants import KINDS, mutants
 
-from clusterecc.hdl import generate
+from clusterecc.hdl import generate, generate_controller
 from clusterecc.models import design
 from clusterecc.sim.cosim import Job, plan_jobs
 from clusterecc.sim.runner.simulators import run_bench
 
 TITLE = "Mutation testing"
 
-# family, array, errors, and the flags of `generate`
+# family, array, errors, the rest of the wish, and the flags of `generate`, or with "tiles" those of `controller`
 FOLDERS = [
-    ("fire", "8x9", "box:2x2", {"width": 4}),
-    ("lattice", "9x9", "box:2x2", {"width": 5, "io": "frame"}),
-    ("fire", "6x6", "box:2x2", {"io": "word"}),
+    ("fire", "8x9", "box:2x2", {}, {"width": 4}),
+    ("lattice", "9x9", "box:2x2", {}, {"width": 5, "io": "frame"}),
+    ("fire", "6x6", "box:2x2", {}, {"io": "word"}),
+    ("matrix", "2x12", "block:2x1", {"detect": "any:2"}, {"width": 4}),
+    ("fire", "8x12", "box:1x2", {"tile": "4x6"}, {"width": 4}),
+    ("product", "32x32", "box:1x1", {"line_errors": 1}, {"width": 32}),
+    ("fire", "6x9", "box:2x2", {}, {"tiles": 4}),
 ]
-MUTANTS_OF_A_KIND = dict(zip(KINDS, (20, 8, 16)))
+MUTANTS_OF_A_KIND = dict(zip(KINDS, (10, 6, 8, 6)))
 
 CAUGHT = "caught"
 PASSED = "passed"
@@ -37,22 +43,27 @@ def simulated(job: Job, verilog: str) -> str:
         source = Path(folder, f"{job.top}.v")
         source.write_text(verilog)
         verdict = run_bench(job.bench, job.script, job.top, [source], "icarus")
-    # A mutant that does not even compile says nothing about the bench.
-    if not verdict.passed and not verdict.message.startswith("clock "):
-        raise RuntimeError(f"{job.top}: {verdict.message}")
+        # An X may stop a bus master before any check. But a mutant that does not even compile says nothing.
+        if verdict.message.startswith("the simulation did not finish"):
+            subprocess.run(["iverilog", "-t", "null", source], check=True)
     return PASSED if verdict.passed else CAUGHT
 
 
-def outcome(job: Job, sound: str, mutated: str) -> str:
-    """It is kept until the Verilog, the bench or the proof changes."""
-    bench = Path(find_spec(job.bench).origin)
-    inputs = sound, mutated, repr(job.script), bench.read_text(), Path(equivalence.__file__).read_text()
-    kept = WORK / f"mutant-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}.txt"
-    if not kept.exists():
-        result = simulated(job, mutated)
+def kept(inputs: tuple[str, ...], work: Callable[[], str]) -> str:
+    """The result of `work`, which is done again only when its inputs change."""
+    file = WORK / f"mutant-{hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]}.txt"
+    if not file.exists():
         WORK.mkdir(parents=True, exist_ok=True)
-        kept.write_text(result if result == CAUGHT else equivalence.compare(sound, mutated, job.top))
-    return kept.read_text()
+        file.write_text(work())
+    return file.read_text()
+
+
+def outcome(job: Job, sound: str, mutated: str) -> str:
+    bench = [file.read_text() for file in sorted(Path(find_spec(job.bench).origin).parent.glob("*.py"))]
+    if kept((mutated, repr(job.script), *bench), lambda: simulated(job, mutated)) == CAUGHT:
+        return CAUGHT
+    proof = Path(equivalence.__file__).read_text()
+    return kept((sound, mutated, proof), lambda: equivalence.compare(sound, mutated, job.top))
 
 
 def campaign(job: Job, verilog: str) -> tuple[int, list[tuple[str, str]]]:
@@ -87,12 +98,12 @@ def report() -> str:
     rows = []
     survivors = []
     totals = Counter()
-    for family, array, errors, options in FOLDERS:
-        code = design(array, errors, family)
-        flags = " ".join(f"--{flag} {value}" for flag, value in options.items())
+    for family, array, errors, wish, options in FOLDERS:
+        code = design(array, errors, family, **wish)
+        flags = " ".join(f"--{flag.replace('_', '-')} {value}" for flag, value in (wish | options).items())
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            generate(code, folder, **options)
+            (generate_controller if "tiles" in options else generate)(code, folder, **options)
             for job in plan_jobs(folder):
                 possible, tried = campaign(job, (folder / f"{job.top}.v").read_text())
                 counts = Counter(result for _, result in tried)
@@ -106,7 +117,8 @@ def report() -> str:
     caught = totals[CAUGHT]
     headings = ["Code", "Flags", "Core", "Mutants", "Tried", "Caught", "Proven equivalent", "Missed"]
     most = ", ".join(f"{number} {kind}s" for kind, number in MUTANTS_OF_A_KIND.items())
-    return f"""A mutant is a generated core with one XOR tap dropped, one comparison changed, or one limit off by one.
+    return f"""A mutant is a generated core with one XOR tap dropped, one comparison changed, one limit off by one,
+or one signal dropped from the condition under which a register changes.
 Each core gets a seeded sample of up to {most}, and each mutant the bench of
 `clusterecc sim --simulator icarus`. It caught {caught} of {tried}, or {caught / tried:.1%}.
 Of the other {tried - caught}, {totals[equivalence.EQUIVALENT]} are proven equivalent: no inputs, for any number of

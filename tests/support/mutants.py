@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-KINDS = ("XOR tap", "comparison", "limit")
+KINDS = ("XOR tap", "comparison", "limit", "condition")
 
 _SIGNAL = r"[A-Za-z_]\w*(?:\[\d+(?::\d+)?\])?"
 _NUMBER = r"(?P<width>\d+)'(?P<base>[bdh])(?P<digits>[0-9a-f]+)"
@@ -27,7 +27,7 @@ class Mutant(NamedTuple):
         """The change, and the signal that its statement drives."""
         before = verilog[: self.start]
         statement = verilog[before.rindex(";") : verilog.index(";", self.start)]
-        driven = re.search(rf"({_SIGNAL})\S*\s+<?=\s", statement)
+        driven = re.search(rf"({_SIGNAL})\S*\s+<?=\s", statement) or re.search(r"(\w+)__cut", statement)
         old = " ".join(verilog[self.start : self.end].split())
         change = f"`{old}` to `{self.replacement}`" if self.replacement else f"`{old}` dropped"
         return f"{change} in `{driven[1] if driven else '?'}`"
@@ -35,9 +35,12 @@ class Mutant(NamedTuple):
 
 def mutants(verilog: str) -> list[Mutant]:
     """Every mutant of the file's first module."""
-    # Comments are blanked, so that every position stays as it is.
-    text = re.sub(r"//.*", lambda comment: " " * len(comment[0]), verilog[: verilog.index("endmodule")])
-    return sorted({*_taps(text), *_comparisons(text), *_limits(text)}, key=lambda mutant: mutant[1:])
+    # Comments, and the loops that fill RAMs, are blanked, so that every position stays as it is.
+    no_logic = r"//.*|initial for \([^)]*\)"
+    text = re.sub(no_logic, lambda found: " " * len(found[0]), verilog[: verilog.index("endmodule")])
+    return sorted(
+        {*_taps(text), *_comparisons(text), *_limits(text), *_conditions(text)}, key=lambda mutant: mutant[1:]
+    )
 
 
 def _taps(text: str) -> Iterator[Mutant]:
@@ -65,3 +68,11 @@ def _limits(text: str) -> Iterator[Mutant]:
         width, value = int(number["width"]), int(number["digits"], _BASES[number["base"]])
         for step in (-1, 1):
             yield Mutant(KINDS[2], *number.span(1), f"{width}'d{(value + step) % (1 << width)}")
+
+
+def _conditions(text: str) -> Iterator[Mutant]:
+    """A signal goes missing from an AND that decides when a register changes."""
+    for condition in re.finditer(r"\bif \(([^;]*?)\)\s+(?:begin\b|\w+(?:\[[^;]*?\])?\s+<=)", text):
+        for term in rf"(\s&\s+~?{_SIGNAL})", rf"\((~?{_SIGNAL}\s+&\s)":
+            for found in re.compile(term).finditer(text, condition.start(), condition.end(1)):
+                yield Mutant(KINDS[3], *found.span(1), "")

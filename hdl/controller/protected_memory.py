@@ -10,6 +10,7 @@ from ...models import limits
 from ...models.algebra.integers import ceil_div
 from ...models.code.code import Code
 from ...models.exceptions import InputError
+from ...models.text import counted
 from ..core import Core, Port, member_ports
 from ..lib.ram import ram_style
 from ..word import WordDecoder, WordEncoder
@@ -134,8 +135,8 @@ class ProtectedMemory(Core):
         layout = self.layout
         spare = f"; {layout.spare_bits} data bits of each tile are unused" if layout.spare_bits else ""
         return (
-            f"{layout.bytes:,} bytes on {self.options['bus']}, in {self.options['memory']} RAM of {layout.depth:,} "
-            f"words of {layout.row_bits} bits; registers at {layout.register_base:#x}{spare}"
+            f"{layout.bytes:,} bytes on {self.options['bus']}, in {self.options['memory']} RAM of "
+            f"{counted(layout.depth, 'word')} of {layout.row_bits} bits; registers at {layout.register_base:#x}{spare}"
         )
 
     @property

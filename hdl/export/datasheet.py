@@ -110,7 +110,8 @@ def cell_map(layout: AddressMap) -> str:
     width = len(str(layout.cells))
     lines = [("RAM data bit", [str(column) for column in range(layout.row_bits)])]
     for row in range(layout.rows):
-        lines.append((f"address {layout.rows}t+{row}", labels[row * layout.row_bits : (row + 1) * layout.row_bits]))
+        address = f"{layout.rows}t+{row}" if layout.rows > 1 else "t"
+        lines.append((f"address {address}", labels[row * layout.row_bits : (row + 1) * layout.row_bits]))
     margin = max(len(title) for title, _ in lines)
     return "".join(f"{title:<{margin}}  {' '.join(text.rjust(width) for text in row)}\n" for title, row in lines)
 

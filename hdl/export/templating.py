@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...models.text import chance, format_sides
+from ...models.text import chance, counted, format_sides
 
 
 @cache
@@ -18,6 +18,7 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters |= {"grouped": "{:,}".format, "hex": hex, "sides": format_sides, "chance": chance}
+    environment.filters["counted"] = counted
     return environment
 
 

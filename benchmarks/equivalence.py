@@ -8,9 +8,14 @@ EQUIVALENT = "equivalent"
 DIFFERENT = "different"
 UNDECIDED = "undecided"
 
-# The outputs that mean something in every clock. The others do only while one of the first two is set.
-_VALID = ("m_axis_tvalid", "valid_o")
-_ALWAYS = (*_VALID, "s_axis_tready")
+# Each of these says when the outputs that its pattern names mean something. All others always do.
+_QUALIFIERS = {
+    "m_axis_tvalid": r"m_axis_t(?!valid)\w+",
+    "valid_o": r"(?!valid_o)\w+",
+    "s_axil_rvalid": r"s_axil_r(data|resp)",
+    "s_axil_bvalid": r"s_axil_bresp",
+}
+_PROOF_SECONDS = 20
 
 
 def miter(first: str, second: str, top: str) -> str:
@@ -23,8 +28,10 @@ def miter(first: str, second: str, top: str) -> str:
         lines += [f"wire {size}{side}_{name};" for name, size in outputs.items()]
         pins = [f".{name}({name})" for name in inputs] + [f".{name}({side}_{name})" for name in outputs]
         lines.append(f"core_{side} {side}({', '.join(pins)});")
-    valid = next((f"a_{name}" for name in _VALID if name in outputs), "1'b1")
-    tests = [f"(a_{name} != b_{name}{f' && {valid}' * (name not in _ALWAYS)})" for name in outputs]
+    tests = []
+    for name in outputs:
+        valid = [f"a_{flag}" for flag, others in _QUALIFIERS.items() if flag in outputs and re.fullmatch(others, name)]
+        tests.append(f"({' && '.join([f'a_{name} != b_{name}', *valid])})")
     lines += [f"assign differs = {' || '.join(tests)};", "endmodule"]
     # Every module in a file starts with its top's name.
     cores = (text.replace(top, f"core_{side}") for side, text in zip("ab", (first, second)))
@@ -34,5 +41,5 @@ def miter(first: str, second: str, top: str) -> str:
 def compare(first: str, second: str, top: str) -> str:
     """The outcome for all inputs, resets included, and any number of clocks from power-up."""
     # The quicker settings can crash ABC on a problem that they do not decide.
-    differs = can_rise(miter(first, second, top), "miter", prover="pdr")
+    differs = can_rise(miter(first, second, top), "miter", _PROOF_SECONDS, prover="pdr")
     return {False: EQUIVALENT, True: DIFFERENT, None: UNDECIDED}[differs]

@@ -1,0 +1,1 @@
+"""Pages of light: a model of the camera, and the detector that turns its images into likelihoods."""

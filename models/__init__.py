@@ -12,6 +12,9 @@ from .exceptions import CollisionError, InputError
 from .families.ldpc.code import LdpcCode, LdpcPage
 from .families.product.code import ProductCode, ProductPage
 from .formats.code_file import load, save
+from .formats.page_file import decode_pages, encode_pages
+from .optics.camera import Camera
+from .optics.detector import detect_page
 from .page.page import Page
 from .reliability.ladder import cheapest_code
 from .reliability.rates import failure_rates
@@ -21,6 +24,7 @@ from .types import Bits
 offer_cache()
 
 __all__ = [
+    "Camera",
     "Code",
     "CollisionError",
     "Decoded",
@@ -33,8 +37,11 @@ __all__ = [
     "Status",
     "cheapest_code",
     "decode",
+    "decode_pages",
     "design",
+    "detect_page",
     "encode",
+    "encode_pages",
     "evaluate_faults",
     "failure_rates",
     "load",

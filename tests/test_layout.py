@@ -19,7 +19,7 @@ ALLOWED = {
 # A subfolder or loose module may import those before it.
 ORDER = {
     "models": "types caches exceptions limits files text parallel algebra errors code stream page components "
-    "families formats evaluation maps choice designer reliability",
+    "families optics formats evaluation maps choice designer reliability",
     "hdl": "backend hardening lib core syndrome components word locators stream page product controller memories "
     "export flow litex",
     "sim": "runner cases netlist stream word controller memories exhaustive formal upsets protocols cosim every_error",

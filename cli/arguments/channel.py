@@ -10,6 +10,7 @@ from ...models.errors.model import ErrorModel
 from ...models.evaluation.channels import Channel
 from ...models.maps.reading import ErrorMaps
 from ...models.text import parse_integer, parse_number, split_list
+from .camera import SOFT_SWEEPS, add_soft_channel_arguments, flag_of, soft_flags_given, softened
 
 _MAX_POINTS = 200
 _SWEEPS = "Write it like ber=1e-6:1e-2:9 for a geometric series, or density=1e-5,1e-4 for a list"
@@ -29,7 +30,8 @@ def add_channel_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--maps", nargs="+", action="extend", metavar="FILE", help="measured errors: a list, a log, a dump, .npy or PNG"
     )
-    group.add_argument("--sweep", metavar="NAME=VALUES", help="ber, density or fill, like ber=1e-6:1e-2:9")
+    group.add_argument("--sweep", metavar="NAME=VALUES", help="a flag's name and values, like ber=1e-6:1e-2:9")
+    add_soft_channel_arguments(parser)
 
 
 def weighted_spec(text: str, flag: str) -> tuple[str, float]:
@@ -40,17 +42,22 @@ def weighted_spec(text: str, flag: str) -> tuple[str, float]:
 
 def parse_sweep(args: argparse.Namespace) -> tuple[str, list[float]]:
     name, _, text = (part.strip() for part in args.sweep.partition("="))
-    if name not in ("ber", "density", "fill") or text.count(":") not in (0, 2) or not text:
-        raise InputError(f"cannot read --sweep {args.sweep}", f"{_SWEEPS}; fill can be swept too")
+    name = name.replace("-", "_")
+    if name not in ("ber", "density", "fill", *SOFT_SWEEPS) or text.count(":") not in (0, 2) or not text:
+        raise InputError(
+            f"cannot read --sweep {args.sweep}", f"{_SWEEPS}; fill, snr and the camera's numbers can be swept too"
+        )
     if getattr(args, name) is not None:
-        raise InputError(f"--sweep sets {name}, so --{name} has no place", "Drop one of the two")
+        raise InputError(f"--sweep sets {name}, so {flag_of(name)} has no place", "Drop one of the two")
     if ":" not in text:
         return name, [parse_number(item, "each value of --sweep") for item in split_list(text)]
     *ends, points = text.split(":")
     first, last = (parse_number(end, "each end of --sweep") for end in ends)
-    if min(first, last) <= 0:
+    # Decibels are a logarithm already.
+    if min(first, last) <= 0 and name != "snr":
         raise InputError(f"a geometric series cannot reach {min(first, last):g}", _SWEEPS)
-    series = np.geomspace(first, last, parse_integer(points, "the points of --sweep", 2, _MAX_POINTS))
+    count = parse_integer(points, "the points of --sweep", 2, _MAX_POINTS)
+    series = np.linspace(first, last, count) if name == "snr" else np.geomspace(first, last, count)
     return name, [float(f"{value:.4g}") for value in series]
 
 
@@ -66,10 +73,11 @@ def channel_from(args: argparse.Namespace, code: BlockCode, maps: list[ErrorMaps
         shares.append(weight)
         if shares[-1] <= 0:
             raise InputError(f"the weight in --clusters {text} must be above 0")
-    if not clusters and (given & {"density", "fill"} or not (maps or "ber" in given)):
+    has_noise = "ber" in given or soft_flags_given(args, swept) - {"hard"}
+    if not clusters and (given & {"density", "fill"} or not (maps or has_noise)):
         clusters = [code.errors]
         shares = [1.0]
-    return Channel(
+    channel = Channel(
         code.array,
         tuple(clusters),
         tuple(shares),
@@ -78,3 +86,4 @@ def channel_from(args: argparse.Namespace, code: BlockCode, maps: list[ErrorMaps
         numbers.get("ber", 0.0),
         tuple(frame for measured in maps for frame in measured.indices(code.array)),
     )
+    return softened(args, code, channel, swept)

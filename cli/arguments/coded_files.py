@@ -12,7 +12,9 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("code", metavar="CODE", help="a code file")
     parser.add_argument("source", metavar="IN", help="a file, or - for standard input")
     parser.add_argument("target", metavar="OUT", help="a file, or - for standard output")
-    parser.add_argument("--raw", action="store_true", help="bare frames, with no length or fingerprint")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--raw", action="store_true", help="bare frames, with no length or fingerprint")
+    form.add_argument("--pages", action="store_true", help="the frames are images: a .npy stack, or a folder of them")
 
 
 def code_for_files(args: argparse.Namespace) -> BlockCode:

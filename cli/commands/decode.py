@@ -1,16 +1,54 @@
 import argparse
 import sys
 
-from ...models.formats.container import decode_file
-from ..arguments.coded_files import add_file_arguments, code_for_files, tell
+import numpy as np
 
-add_arguments = add_file_arguments
+from ...models import InputError
+from ...models.code.block_code import BlockCode
+from ...models.files import refuse_overwriting
+from ...models.formats.container import decode_file
+from ...models.formats.page_file import decode_page_file
+from ...models.maps.error_maps import read_maps
+from ...models.maps.reading import MapOptions
+from ...models.optics.fields import Mask
+from ..arguments.coded_files import add_file_arguments, code_for_files, tell
+from ..output.page_report import page_counts, page_lines
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser)
+    parser.add_argument("--dead-pixels", metavar="FILE", help="with --pages: a list of row,col, or a .npy or PNG mask")
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.pages:
+        return _decode_pages(args)
+    if args.dead_pixels is not None:
+        raise InputError("--dead-pixels is about a camera's images", "Add --pages")
     outcome = decode_file(code_for_files(args), args.source, args.target, raw=args.raw)
     counts = ", ".join(f"{count:,} {status.name.lower()}" for status, count in outcome.counts.items())
     tell(args, f"wrote {args.target}: frames {counts}")
-    for fault in outcome.faults:
-        print(f"clusterecc decode: {fault}", file=sys.stderr)
+    _warn(outcome.faults)
     return int(bool(outcome.faults))
+
+
+def _decode_pages(args: argparse.Namespace) -> int:
+    code = code_for_files(args)
+    dead_pixels = None if args.dead_pixels is None else _dead_pixels(args, code)
+    order = decode_page_file(code, args.source, args.target, dead_pixels)
+    written = f"wrote {args.target}" if order.file else "wrote nothing"
+    tell(args, "\n".join([*page_lines(order.reports), f"{written}: pages {page_counts(order.reports)}"]))
+    _warn(order.notes + order.faults)
+    return int(bool(order.faults))
+
+
+def _dead_pixels(args: argparse.Namespace, code: BlockCode) -> Mask:
+    refuse_overwriting(args.target, args.dead_pixels)
+    is_dead = np.zeros(code.array, bool)
+    is_dead.put(np.concatenate(read_maps(args.dead_pixels, MapOptions(array=code.array)).indices(code.array)), True)
+    return is_dead
+
+
+def _warn(sentences: list[str]) -> None:
+    for sentence in sentences:
+        print(f"clusterecc decode: {sentence}", file=sys.stderr)

@@ -2,18 +2,19 @@ import argparse
 import json
 import logging
 import sys
-from dataclasses import replace
 from typing import Any
 
 from ...models import InputError, evaluate_faults, load
 from ...models.algebra.integers import ceil_div
 from ...models.code.block_code import BlockCode
 from ...models.evaluation.monte_carlo import evaluate
+from ...models.evaluation.soft_channels import CameraChannel, SoftChannel
 from ...models.files import refuse_overwriting
 from ...models.maps.error_maps import read_maps
 from ...models.maps.reading import ErrorMaps
 from ...models.text import parse_array, parse_integer, parse_number
 from ...models.types import Cell
+from ..arguments.camera import SOFT_FLAGS, flag_of
 from ..arguments.channel import add_channel_arguments, channel_from, parse_sweep, weighted_spec
 from ..arguments.maps import READING_FLAGS, WORD_FLAGS, add_map_arguments, map_options
 from ..output.curves import plot_curves
@@ -27,6 +28,9 @@ log = logging.getLogger(__name__)
 
 _DEFAULT_TILES = 100_000
 _FEWEST_DEFAULT_FRAMES = 100
+# A soft channel works on every cell. These are 1,000 and 100 pages of 256x256.
+_DEFAULT_SOFT_CELLS = 1000 << 16
+_DEFAULT_CAMERA_CELLS = 100 << 16
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a class of faults, with its weight in the mix; any:T is exactly T cells. Repeat it for each class",
     )
     group = parser.add_argument_group("the run")
-    group.add_argument("--frames", metavar="N", help="frames for each point (default: 100,000 tiles' worth)")
+    group.add_argument(
+        "--frames", metavar="N", help="frames for each point (default: 100,000 tiles' worth, or fewer if soft)"
+    )
     group.add_argument("--seed", default=0, metavar="S", help="seeds the channel (default 0)")
     group.add_argument("--jobs", metavar="N", help="processes (default: all cores); the result is the same")
     group.add_argument("--plot", metavar="FILE", help="draw a sweep's curves into a .png or .svg file")
@@ -67,9 +73,11 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _require_sense(args: argparse.Namespace) -> None:
-    for flag in ("clusters", "density", "fill", "ber", "maps", "sweep", "plot") if args.faults else ():
+    for flag in ("clusters", "density", "fill", "ber", "maps", "sweep", "plot", *SOFT_FLAGS) if args.faults else ():
         if getattr(args, flag) is not None:
-            raise InputError(f"--faults puts exactly one fault in each frame, so --{flag} has no place", "Drop one")
+            raise InputError(
+                f"--faults puts exactly one fault in each frame, so {flag_of(flag)} has no place", "Drop one"
+            )
     for flag in () if args.maps else READING_FLAGS:
         if getattr(args, flag) is not None:
             raise InputError(f"--{flag.replace('_', '-')} says how to read --maps, and there are none", "Name some")
@@ -78,9 +86,9 @@ def _require_sense(args: argparse.Namespace) -> None:
             raise InputError("--faults needs a code to measure", "Name a code file")
         if not args.maps:
             raise InputError("name a code file to measure, or give --maps to study")
-        for flag in ("clusters", "density", "fill", "ber", "sweep", "frames", "plot"):
+        for flag in ("clusters", "density", "fill", "ber", "sweep", "frames", "plot", *SOFT_FLAGS):
             if getattr(args, flag) is not None:
-                raise InputError(f"--{flag} needs a code to measure", "Name a code file, before --maps")
+                raise InputError(f"{flag_of(flag)} needs a code to measure", "Name a code file, before --maps")
     elif args.array:
         raise InputError("a code file already fixes the array, so --array has no place", "Give one or the other")
     if args.plot:
@@ -125,9 +133,12 @@ def _study(args: argparse.Namespace, array: Cell | None) -> tuple[list[ErrorMaps
 def _measure(args: argparse.Namespace, code: BlockCode, maps: list[ErrorMaps], census: dict[str, Any] | None) -> None:
     swept, values = parse_sweep(args) if args.sweep else (None, [])
     base = channel_from(args, code, maps, swept)
-    channels = [replace(base, **{swept: value}) for value in values] if swept else [base]  # type: ignore[arg-type]
+    channels = [base.varied(swept, value) for value in values] if swept else [base]
     is_page = code.tile is not code
     frames = max(_FEWEST_DEFAULT_FRAMES, _DEFAULT_TILES // code.tile_count)
+    if isinstance(base, SoftChannel):
+        cells = _DEFAULT_CAMERA_CELLS if isinstance(base, CameraChannel) else _DEFAULT_SOFT_CELLS
+        frames = min(frames, ceil_div(cells, code.errors.cells))
     if maps:
         # Each map is replayed equally often, and only once unless there is noise to add.
         frames = len(base.maps) * (ceil_div(frames, len(base.maps)) if any(c.is_random for c in channels) else 1)

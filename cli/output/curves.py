@@ -13,6 +13,11 @@ _AXIS_LABELS = {
     "ber": "random bit error rate",
     "density": "clusters per cell",
     "fill": "chance that a cell of a cluster is wrong",
+    "snr": "signal-to-noise ratio (dB)",
+    "blur": "blur: the Nyquist aperture over the camera's",
+    "scatter": "RMS amplitude of stray light",
+    "corner_light": "light at the corners",
+    "read_noise": "RMS electronic noise",
 }
 _COLOURS = {"corrected": "#0072b2", "flagged": "#e69f00", "miscorrected": "#d55e00"}
 _MARKERS = {"corrected": "o", "flagged": "s", "miscorrected": "^"}
@@ -32,7 +37,7 @@ def plot_curves(
     bits.plot(values, raw, label="before decoding", color="#555555", linestyle="--")
     _curve(bits, values, [t.remaining_ber for t in tallies], label="after decoding", color="#009e73", marker="o")
     for axes, label in (outcomes, f"share of {unit}"), (bits, "bit error rate"):
-        is_spread = min(values) > 0 and max(values) > 10 * min(values)
+        is_spread = parameter != "snr" and min(values) > 0 and max(values) > 10 * min(values)
         axes.set(xlabel=_AXIS_LABELS[parameter], ylabel=label, xscale="log" if is_spread else "linear")
         if any(tally.wrong for tally in tallies):
             axes.set_yscale("log")

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...models.evaluation.channels import Channel
+from ...models.evaluation.soft_channels import CameraChannel, GaussianChannel, SoftChannel
 from ...models.evaluation.tally import OUTCOMES, Estimate, Tally
 from ...models.text import counted
 from .printing import print_fields, print_table
 
+_CAMERA_SETTINGS = ("blur", "shift", "scatter", "corner_light", "read_noise")
+
 
 def point_record(channel: Channel, tally: Tally, is_page: bool) -> dict[str, Any]:
     """One flat record, the same in JSON and CSV. `_low` and `_high` bound a share with 95% confidence."""
-    record: dict[str, Any] = {"density": channel.density, "fill": channel.fill, "ber": channel.ber}
+    record = channel.settings
     for unit, prefix in (("frames", ""), ("tiles", "tiles_"))[: 1 + is_page]:
         record[unit] = sum(getattr(tally, unit))
         for outcome, count in zip(OUTCOMES, getattr(tally, unit)):
@@ -24,14 +27,25 @@ def point_record(channel: Channel, tally: Tally, is_page: bool) -> dict[str, Any
 
 def describe_channel(channel: Channel, swept: str | None) -> str:
     def value(name: str) -> str:
-        return f"{name} " + ("as swept" if name == swept else f"{getattr(channel, name):.3g}")
+        setting = channel.settings[name]
+        shown = ",".join(f"{number:.3g}" for number in (setting if isinstance(setting, list) else [setting]))
+        return f"{name.replace('_', ' ')} {'as swept' if name == swept else shown}"
 
     parts = []
     if channel.clusters:
         shapes = " and ".join(str(model) for model in channel.clusters)
         parts.append(f"clusters of {shapes}, {value('density')}, {value('fill')}")
-    if channel.ber or swept == "ber":
+    if isinstance(channel, CameraChannel):
+        parts.append(f"the camera model, {', '.join(map(value, _CAMERA_SETTINGS))}")
+    elif isinstance(channel, GaussianChannel) and swept in ("ber", "snr"):
+        parts.append(f"Gaussian noise, {swept} as swept")
+    elif isinstance(channel, GaussianChannel) and channel.ber:
+        parts.append(f"Gaussian noise, {value('snr')} dB, {value('ber')}")
+    elif channel.ber or swept == "ber":
         parts.append(f"random errors, {value('ber')}")
+    if isinstance(channel, SoftChannel):
+        parts += [value("dust")] if channel.settings["dust"] else []
+        parts += ["hard decisions"] if channel.is_hard else []
     if channel.maps:
         parts.append(f"{counted(len(channel.maps), 'measured frame')}")
     return "; ".join(parts) or "no errors"

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb, prod
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,14 @@ class Channel:
     @property
     def is_random(self) -> bool:
         return bool(self.ber or (self.density and self.clusters))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"density": self.density, "fill": self.fill, "ber": self.ber}
+
+    def varied(self, name: str, value: float) -> Channel:
+        """With another value for one of the `settings`."""
+        return replace(self, **{name: value})  # type: ignore[arg-type]
 
     @property
     def draws(self) -> float:

@@ -1,4 +1,4 @@
-"""Measuring a code on a channel. The codes are linear, so only the errors are decoded, never any data."""
+"""Measuring a code on a channel. The codes are linear, so with hard decisions only the errors are decoded."""
 
 import logging
 import multiprocessing
@@ -14,8 +14,10 @@ import numpy as np
 
 from ..code.block_code import BlockCode
 from ..code.frames import Status
+from ..families.ldpc.soft_input import SoftInput
 from ..types import Indices
 from .channels import Channel
+from .soft_channels import SoftChannel
 from .tally import OUTCOMES, Tally
 
 log = logging.getLogger(__name__)
@@ -37,7 +39,29 @@ def decode_errors(code: BlockCode, wrong: Indices, frames: int) -> Tally:
     is_first = np.diff(wrong // size, prepend=-1) > 0
     hit = wrong[is_first] // size
     status, remaining = code.decode_errors(hit % count, np.cumsum(is_first) - 1, wrong % size)
+    return _tally(code, frames, len(wrong), hit, status, remaining)
 
+
+def decode_random_data(
+    code: BlockCode, channel: SoftChannel, first: int, frames: int, rng: np.random.Generator
+) -> Tally:
+    """A soft channel may treat 0 and 1 differently, so it gets real frames."""
+    sent = code.encode(rng.integers(0, 2, (frames, code.data_bits), np.uint8))
+    ratios, bits = channel.read(first, sent, rng)
+    if channel.is_hard or not isinstance(code, SoftInput):
+        return decode_errors(code, np.flatnonzero(bits != sent), frames)
+    tile = code.tile
+    places = code.place(np.arange(code.tile_count)[:, None], np.arange(tile.errors.cells))
+    sent, ratios, bits = (x.reshape(frames, -1).take(places, 1).reshape(-1, *tile.array) for x in (sent, ratios, bits))
+    decoded = tile.decode_soft(ratios)
+    wrong, remaining = ((x != sent).reshape(len(sent), -1).sum(axis=1) for x in (bits, decoded.frames))
+    hit = np.flatnonzero((wrong > 0) | (remaining > 0) | (decoded.status == Status.UNCORRECTABLE))
+    return _tally(code, frames, int(wrong.sum()), hit, decoded.status[hit], remaining[hit])
+
+
+def _tally(code: BlockCode, frames: int, wrong: int, hit: Indices, status: np.ndarray, remaining: Indices) -> Tally:
+    """`hit` numbers the tiles that had errors, through all frames. Each has a status, and wrong cells left."""
+    count = code.tile_count
     is_flagged = status == Status.UNCORRECTABLE
     in_frames = np.bincount(hit // count, remaining, frames).astype(np.int64)
     frame_is_hit, frame_is_flagged = (
@@ -46,8 +70,8 @@ def decode_errors(code: BlockCode, wrong: Indices, frames: int) -> Tally:
     return Tally(
         _outcomes(frames, frame_is_flagged[frame_is_hit], in_frames[frame_is_hit]),
         _outcomes(frames * count, is_flagged, remaining),
-        frames * cells,
-        len(wrong),
+        frames * code.errors.cells,
+        wrong,
         int(remaining.sum()),
         int((in_frames**2).sum()),
     )
@@ -76,6 +100,8 @@ class _Run:
         """Each batch has its own random stream, so the result does not depend on who runs it."""
         frames = min(self.batch, self.frames - first)
         rng = np.random.default_rng([self.seed, first])
+        if isinstance(self.channel, SoftChannel):
+            return decode_random_data(self.code, self.channel, first, frames, rng)
         return decode_errors(self.code, self.channel.sample(first, frames, rng), frames)
 
 

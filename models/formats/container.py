@@ -33,6 +33,8 @@ _VERSION = 1
 _FIELDS = struct.Struct("<4sB8sQ")
 _CRC = struct.Struct("<I")
 _HEADER_BYTES = _FIELDS.size + _CRC.size
+# What `wrapped` adds to the data.
+WRAPPING_BYTES = _HEADER_BYTES + _CRC.size
 
 _BATCH_BYTES = 1 << 20
 _MAX_BATCH_FRAMES = 1 << 14
@@ -63,7 +65,7 @@ def encode_file(code: BlockCode, source: PathLike, target: PathLike, *, raw: boo
     code.codec.require_payload()
     written = 0
     with _opened(source, target) as (reader, writer):
-        pieces = _read(reader) if raw else _wrapped(code, reader)
+        pieces = _read(reader) if raw else wrapped(code, reader)
         for payloads in _batches(pieces, code.payload_bytes):
             written += writer.write(code.encode_bytes(payloads, _address(code, written // code.frame_bytes)))
     return written // code.frame_bytes
@@ -95,7 +97,7 @@ def decode_file(code: BlockCode, source: PathLike, target: PathLike, *, raw: boo
         batches = _batches(_read(reader), code.frame_bytes)
         first = next(batches, b"")
         payloads = _payloads(code, chain([first], batches), outcome)
-        writer.writelines(payloads if raw else _unwrapped(code, source, first, payloads, outcome))
+        writer.writelines(payloads if raw else unwrapped(code, source, first, payloads, outcome))
     if outcome.cut_bytes:
         outcome.faults.insert(
             0,
@@ -143,19 +145,24 @@ def _batches(pieces: Iterable[bytes], unit: int) -> Iterator[bytes]:
         yield pending
 
 
-def _wrapped(code: BlockCode, reader: BinaryIO) -> Iterator[bytes]:
+def file_header(code: BlockCode, length: int) -> bytes:
+    fields = _FIELDS.pack(_MAGIC, _VERSION, bytes.fromhex(code.fingerprint), length)
+    return fields + _CRC.pack(zlib.crc32(fields))
+
+
+def wrapped(code: BlockCode, reader: BinaryIO) -> Iterator[bytes]:
+    """The header, the data and its checksum."""
     if not reader.seekable():
         # The header needs the length, and a pipe tells it only at its end.
         with tempfile.TemporaryFile() as spool:
             shutil.copyfileobj(reader, spool)
             spool.seek(0)
-            yield from _wrapped(code, spool)
+            yield from wrapped(code, spool)
         return
     start = reader.tell()
     length = reader.seek(0, os.SEEK_END) - start
     reader.seek(start)
-    fields = _FIELDS.pack(_MAGIC, _VERSION, bytes.fromhex(code.fingerprint), length)
-    yield fields + _CRC.pack(zlib.crc32(fields))
+    yield file_header(code, length)
     crc = 0
     for piece in _read(reader):
         crc = zlib.crc32(piece, crc)
@@ -222,7 +229,7 @@ def _read_length(code: BlockCode, source: PathLike, stored: bytes, decoded: byte
     return None
 
 
-def _unwrapped(
+def unwrapped(
     code: BlockCode, source: PathLike, stored: bytes, payloads: Iterator[bytes], outcome: Outcome
 ) -> Iterator[bytes]:
     start = b""

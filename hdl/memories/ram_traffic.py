@@ -13,6 +13,8 @@ from .words import random_error, random_word
 # For each stretch of traffic, the share of clocks with a write, and with a read.
 _LOADS = ((1.0, 1.0), (0.5, 0.5), (0.15, 0.15), (0.9, 0.2), (0.2, 0.9), (0.3, 0.0))
 _CLOCKS_PER_LOAD = 25
+# For so many clocks of traffic, a write meets the scrubber once in each clock of its visit.
+_CLOCKS_PER_RACE = 150
 
 
 # A bench that sees the array finds the first word at the address, and puts the second in its place.
@@ -43,8 +45,9 @@ def ram_rounds(
     may play it at its own pace.
     """
     traffic = _Traffic(ram, rng, strikes)
+    waits = [*range(1, ram.latency + 2)] * (clocks // _CLOCKS_PER_RACE)
     # The scrubber must not come to a word that is unknown.
-    reach = min(ram.depth, swept + clocks // (ram.latency + 1) + 1) if ram.scrubber else 0
+    reach = min(ram.depth, swept + 2 * len(waits) + clocks // (ram.latency + 1) + 1) if ram.scrubber else 0
     unknown = [*traffic.addresses, *range(reach)] if not ram.initialised else traffic.addresses[::2]
     rounds = [traffic.filling(unknown)]
     loads = max(1, clocks // _CLOCKS_PER_LOAD)
@@ -53,6 +56,7 @@ def ram_rounds(
         if resets and number == loads // 2:
             rounds.append(traffic.reset())
     if ram.scrubber:
+        rounds += map(traffic.race, waits)
         rounds.append([traffic.clock() for _ in range(min(ram.depth, swept) * (ram.latency + 2))])
     last_reads = [traffic.clock(read=address) for address in traffic.addresses + [0] * ram.latency]
     return [*rounds, last_reads]
@@ -122,6 +126,18 @@ class _Traffic:
         clocks = [self.clock(address(writing, written), address(reading, read)) for _ in range(_CLOCKS_PER_LOAD)]
         # A write that the scrubber has undone shows only if its word is read before it is written again.
         return clocks + [self.clock(read=word) for word in sorted(raced)] + self.settling()
+
+    def race(self, wait: int) -> list[RamClock]:
+        """The scrubber's next word, which often has an error, is written so many clocks after it reads it."""
+        word = (self._model.scrub_address + 1) % self._ram.depth
+        clocks = [self.clock(write=word)]
+        while self._model.scrub_address != word:
+            clocks.append(self.clock())
+        clocks += [self.clock() for _ in range(wait)]
+        clocks.append(self.clock(write=word, is_plain=True))
+        while self._model.scrub_address == word:
+            clocks.append(self.clock())
+        return [*clocks, self.clock(read=word)]
 
     def reset(self) -> list[RamClock]:
         """Reset comes while reads are under way and no write is, and must keep the contents."""

@@ -9,7 +9,7 @@ from ....memories.words import encoded
 from ...core_set import CoreSet
 from .. import Proof, Property, delayed, holds, preamble
 from ..membership import membership_function
-from .words import decoding_properties, given_noisy, literal, memory_proof, noisy_codeword, parts_of
+from .words import decoding_properties, given_noisy, literal, memory_proof, noisy_codeword, parts_of, without_reset
 
 
 def ram_proofs(cores: CoreSet) -> list[Proof]:
@@ -101,7 +101,8 @@ def _forwarding(ram: ProtectedRam, style: HdlStyle) -> Property:
     for fetcher in dict.fromkeys((ram.fetcher, ram.merge_fetcher)):
         body += _latest_word(ram, fetcher)
     claim = "what is decoded is the array's word, or that of the latest earlier write which has not yet reached it"
-    return Property("forwarding", claim, body, FETCH_LATENCY)
+    replaced = without_reset(ram, style) if style.no_initial_values else {}
+    return Property("forwarding", claim, body, FETCH_LATENCY, replaced=replaced)
 
 
 def _latest_word(ram: ProtectedRam, fetcher: Fetcher) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from .....models.algebra.gf2 import BitMatrix
 from .....models.code.code import Code
+from ....backend.style import HdlStyle
 from ....memories.core import MemoryCore
 from ....memories.words import encoded
 from ....word.cores import data_cells
@@ -70,6 +71,11 @@ def given_noisy(port: str, code: Code) -> dict[str, str]:
     return {f"{port}_word": "f_noisy"} | ({f"{port}_word_address": "f_address"} if code.address_bits else {})
 
 
+def without_reset(core: MemoryCore, style: HdlStyle) -> dict[str, str]:
+    """For a claim that says nothing of the clocks after a read side's reset, which hides parities from the solver."""
+    return {core.clock_domains[core.domain("read")] + style.reset_port: f"1'b{int(style.is_active_low)}"}
+
+
 def decoding_properties(
     cores: CoreSet, *, definitions: str, data_bits: int, clocks: int, replaced: Mapping[str, str]
 ) -> Iterator[Property]:
@@ -86,9 +92,8 @@ def decoding_properties(
         + delayed("f_past_noise", "f_noise", code.errors.cells, stages)
         + membership_function("is_error", code.errors)
     )
-    # A reset that reaches the decoder's registers would hide their parities from the solver, and leaves no answer.
-    reset = core.clock_domains[core.domain("read")] + cores.style.reset_port
-    replaced = {**given_noisy("read", code), reset: f"1'b{int(cores.style.is_active_low)}", **replaced}
+    # A reset leaves no answer.
+    replaced = {**given_noisy("read", code), **without_reset(core, cores.style), **replaced}
     is_right = f"f_answer == f_past_data_{stages}"
     corrects = holds("clean_word_passes", f"!f_valid || {noise} != 0 || {is_right} && f_flags == 0")
     corrects += holds("error_is_removed", f"!f_valid || !is_error({noise}) || {is_right} && f_flags == 1")

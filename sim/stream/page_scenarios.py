@@ -93,6 +93,8 @@ def page_script(core: PageCore, seed: int) -> Script:
     early, missing, good = map(stimuli.frame, cases.anywhere(3))
     misframed = [stimuli.cut_short(early), unended(missing), good]
     phases.append(stimuli.phase_of("wrong tlast", misframed, pauses=(0.1, 0.1)))
+    if backlog * core.clocks_per_frame <= _CLOCKS:
+        phases.append(stimuli.early_tlasts(backlog + 1))
 
     for clock in sorted({core.latency // 2 + 1, core.latency - 3, core.latency + core.buffer_beats // 2}):
         phases.append(phase("reset in mid-page", cases.anywhere(1), reset_at=max(1, clock)))

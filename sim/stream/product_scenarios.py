@@ -88,6 +88,8 @@ def product_script(core: ProductCore, seed: int) -> Script:
     phases.append(
         stimuli.phase_of("wrong tlast", [stimuli.cut_short(early), unended(missing), good], pauses=(0.1, 0.1))
     )
+    if extra:
+        phases.append(stimuli.early_tlasts(3))
     for clock in sorted({core.latency // 3, core.latency * 5 // 6, core.latency + core.layout.band_words // 2}):
         phases.append(phase("reset in mid-frame", cases.noise(0.8), reset_at=max(1, clock)))
     phases.append(phase("after the reset", cases.promised(1), timed=True))

@@ -30,9 +30,7 @@ def stream_script(core: StreamCore, seed: int) -> Script:
         phases.append(phase("random stalls", mixed, pauses=pauses))
     for pauses in (0.0, 0.0), (0.3, 0.5):
         phases.append(stimuli.phase_of("wrong tlast", _misframed(stimuli, cases), pauses=pauses))
-    # An early tlast must not count while its beat still waits.
-    early = [stimuli.cut_short(stimuli.frame([])) for _ in range(backlog + extra // 8)]
-    phases.append(stimuli.phase_of("early tlast behind a slow sink", early, pauses=(0.0, 0.7)))
+    phases.append(stimuli.early_tlasts(backlog + extra // 8))
     for clock in sorted({len(core.beats) // 2 + 1, core.latency - 3, core.latency + len(core.beats) // 2}):
         phases.append(phase("reset in mid-frame", cases.anywhere(2), reset_at=max(1, clock)))
         phases.append(phase("after the reset", cases.anywhere(1), timed=True))

@@ -56,6 +56,11 @@ class Stimuli:
         end = self.rng.integers(max(1, len(beats) - 1))
         return [*beats[:end], beats[end]._replace(last=True)]
 
+    def early_tlasts(self, frames: int) -> Phase:
+        """An early `last` must not count while its beat still waits."""
+        early = [self.cut_short(self.frame([])) for _ in range(frames)]
+        return self.phase_of("early tlast behind a slow sink", early, pauses=(0.0, 0.7))
+
     def script(self, phases: list[Phase]) -> Script:
         core = self.core
         frame_side = "m_axis" if core.is_encoder else "s_axis"

@@ -4,6 +4,8 @@ from .components import BurstMatcher, BurstTrap, ColourSumTree
 from .controller import ProtectedMemory
 from .export.exporter import generate, generate_controller
 from .export.memories import generate_fifo, generate_ram
+from .ldpc.decoder import LdpcDecoder
+from .ldpc.encoder import LdpcEncoder
 from .memories import ProtectedFifo, ProtectedRam
 from .page.decoder import PageDecoder
 from .page.encoder import PageEncoder
@@ -21,6 +23,8 @@ __all__ = [
     "ColourSumTree",
     "Decoder",
     "Encoder",
+    "LdpcDecoder",
+    "LdpcEncoder",
     "Locator",
     "PageDecoder",
     "PageEncoder",

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .algebra.integers import ceil_div
-from .code.block_code import BlockCode
+from .code.block_code import BlockCode, Decoded
 from .code.frames import as_numbers
 from .types import Bits, Cell
 
@@ -132,10 +132,14 @@ class StreamModel:
     def _keep(self, index: int) -> int | None:
         return (1 << (min(self.width, self._payload_bits - index * self.width) // 8)) - 1 if self._has_keep else None
 
+    def decode_frame(self, words: list[int]) -> tuple[Bits, Decoded]:
+        """The cells in the data of a frame's beats, and what becomes of them."""
+        received = self.beats.join(words)
+        return received, self.code.decode(received)
+
     def decode(self, stream: Sequence[Beat]) -> Iterator[Passage]:
         for beats, misframed in _frames(stream, len(self.beats)):
-            received = self.beats.join([beat.data for beat in beats])
-            decoded = self.code.decode(received)
+            received, decoded = self.decode_frame([beat.data for beat in beats])
             flags = int(decoded.status) | (FRAMING if misframed else 0)
             *body, final = self.data_beats(decoded.frames, 0 if self._flags_at_end else flags)
             yield Passage(received, [*body, final._replace(user=flags)])

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from ..hdl.controller import ProtectedMemory
 from ..hdl.core import Core
+from ..hdl.ldpc.decoder import LdpcDecoder
+from ..hdl.ldpc.encoder import LdpcEncoder
 from ..hdl.memories import ProtectedFifo, ProtectedRam
 from ..hdl.page.core import PageCore
 from ..hdl.product.core import ProductCore
@@ -12,8 +14,10 @@ from ..hdl.stream.core import StreamCore
 from ..hdl.word.cores import WordCore
 from . import controller, memories, stream, word
 from .controller.scenarios import controller_script
+from .exhaustive.soft_wiring import SoftWiring
 from .exhaustive.wiring import StreamWiring, Wiring, WordWiring
 from .memories.scenarios import fifo_script, ram_script
+from .stream.ldpc_scenarios import ldpc_decoder_script, ldpc_encoder_script
 from .stream.page_scenarios import page_script
 from .stream.product_scenarios import product_script
 from .stream.scenarios import stream_script
@@ -33,6 +37,8 @@ _PROTOCOLS = {
     StreamCore: Protocol(stream.__name__, stream_script, StreamWiring),
     PageCore: Protocol(stream.__name__, page_script, StreamWiring),
     ProductCore: Protocol(stream.__name__, product_script, StreamWiring),
+    LdpcEncoder: Protocol(stream.__name__, ldpc_encoder_script, StreamWiring),
+    LdpcDecoder: Protocol(stream.__name__, ldpc_decoder_script, SoftWiring),
     WordCore: Protocol(word.__name__, word_script, WordWiring),
     ProtectedMemory: Protocol(controller.__name__, controller_script),
     ProtectedRam: Protocol(memories.__name__, ram_script),

@@ -17,6 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pipeline", metavar="N", help="with --io word: register stages (default 0, combinational)")
     parser.add_argument("--no-buffer", action="store_true", help="a locator that only reports, in place of the decoder")
     parser.add_argument("--ecp5-outreg", action="store_true", help="buffer in ECP5 block RAMs with output registers")
+    parser.add_argument(
+        "--lanes", metavar="L", help="for ldpc: checks at once, a divisor of the row (default up to 64)"
+    )
     add_style_arguments(parser)
     add_wish_arguments(parser, required=False)
 
@@ -29,7 +32,8 @@ def run(args: argparse.Namespace) -> None:
 
     # What can be refused at once is refused before a search.
     require_identifier(args.name)
-    options = {option: getattr(args, option) for option in ("io", "width", "pipeline", "no_buffer", "ecp5_outreg")}
+    flags = "io", "width", "pipeline", "no_buffer", "ecp5_outreg", "lanes"
+    options = {option: getattr(args, option) for option in flags}
     given_options(**options, style=HdlStyle(**given_style(args)))
     refuse_wish_beside_file(args, allowed=("invert",))
     code = load(args.code) if args.code else designed(args)

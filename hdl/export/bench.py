@@ -1,6 +1,6 @@
 """Hex vectors and a self-checking bench for each port protocol, for people without Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ...models.errors.lists import NO_CELL
 from ...models.errors.sampling import random_errors
 from ...models.stream import Beat
 from ...models.types import Bits
+from ..stream.core import StreamCore
 from ..word.cores import random_addresses
 from .core_set import CoreSet
 from .templating import render
@@ -71,7 +72,12 @@ class Vectors:
         return Bench(render(template + style.suffix, **values), self._files)
 
 
-def stream_bench(cores: CoreSet) -> Bench:
+def _damaged_beats(decoder: StreamCore, frames: Bits) -> list[Beat]:
+    return [beat for frame in _damaged(decoder.code, frames) for beat in decoder.input_beats(frame)]
+
+
+def stream_bench(cores: CoreSet, received: Callable[[Any, Bits], list[Beat]] = _damaged_beats) -> Bench:
+    """`received` gives what a decoder is sent for some codewords."""
     code = cores.code
     data = np.random.default_rng(0).integers(0, 2, (_FRAMES, code.data_bits))
     if cores.cores["encoder"].io == "payload":
@@ -79,11 +85,11 @@ def stream_bench(cores: CoreSet) -> Bench:
     frames = code.encode(data)
     vectors = Vectors(cores)
     for role, core in cores.cores.items():
-        sent = [
-            beat
-            for frame in (frames if core.is_encoder else _damaged(code, frames))
-            for beat in core.input_beats(frame)
-        ]
+        sent = (
+            [beat for frame in frames for beat in core.input_beats(frame)]
+            if core.is_encoder
+            else received(core, frames)
+        )
         wanted = [beat for passage in core.golden(sent) for beat in passage.beats]
         widths = {port.name: len(port.value) for port in core.verilog_ports}
         vectors.add(role, "in", *_beat_rows("s_axis", widths, sent))

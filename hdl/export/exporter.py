@@ -34,6 +34,7 @@ def generate(
     pipeline: int | None = None,
     no_buffer: bool = False,
     ecp5_outreg: bool = False,
+    lanes: int | None = None,
     **style_options: Any,
 ) -> dict[str, str]:
     """Write an encoder and a decoder, as `clusterecc generate` does. Returns a line about each module.
@@ -41,7 +42,7 @@ def generate(
     `style_options` are the fields of `HdlStyle`, like `reset` and `language`.
     """
     style = HdlStyle(**style_options)
-    options = given_options(io, width, pipeline, no_buffer, ecp5_outreg, style)
+    options = given_options(io, width, pipeline, no_buffer, ecp5_outreg, style, lanes)
     require_code(code)
     return export(kind_for(code, io), code, folder, name, options, style)
 
@@ -79,7 +80,13 @@ def generate_controller(
 
 
 def given_options(
-    io: str, width: Any, pipeline: Any, no_buffer: bool, ecp5_outreg: bool, style: HdlStyle = DEFAULT_STYLE
+    io: str,
+    width: Any,
+    pipeline: Any,
+    no_buffer: bool,
+    ecp5_outreg: bool,
+    style: HdlStyle = DEFAULT_STYLE,
+    lanes: Any = None,
 ) -> dict[str, Any]:
     """The options of `generate` that were given. It needs no code, so that a command can refuse before it searches."""
     if io not in ("payload", "frame", "word"):
@@ -93,6 +100,9 @@ def given_options(
         options["pipeline"] = parse_integer(pipeline, "--pipeline", low=0)
     options |= set_flags(no_buffer=no_buffer, ecp5_outreg=ecp5_outreg)
     _require_options(WORD if io == "word" else STREAM, options, style)
+    # Whether it applies depends on the code.
+    if lanes is not None:
+        options["lanes"] = parse_integer(lanes, "--lanes")
     return options
 
 

@@ -11,6 +11,8 @@ from ...models.exceptions import InputError
 from ..backend.style import DEFAULT_STYLE, HdlStyle
 from ..controller import ProtectedMemory
 from ..core import Core
+from ..ldpc.decoder import LdpcDecoder
+from ..ldpc.encoder import LdpcEncoder
 from ..memories import ProtectedFifo, ProtectedRam
 from ..page.decoder import PageDecoder
 from ..page.encoder import PageEncoder
@@ -20,7 +22,7 @@ from ..stream.decoder import Decoder
 from ..stream.encoder import Encoder
 from ..stream.locator import Locator
 from ..word import WordDecoder, WordEncoder
-from . import datasheet, memory_files
+from . import datasheet, ldpc_files, memory_files
 from .assertions import Proof
 from .assertions.memories.fifo import fifo_proofs
 from .assertions.memories.ram import ram_proofs
@@ -113,6 +115,24 @@ PRODUCT = Kind(
     bench=stream_bench,
     proofs=handshake_proofs,
 )
+LDPC = Kind(
+    name="ldpc",
+    noun="an LDPC code's cores",
+    options={"width": 32, "io": "payload", "lanes": None, "ecp5_outreg": False},
+    build=lambda code, width, io, lanes, ecp5_outreg: {
+        "encoder": LdpcEncoder(code, width, io),
+        "decoder": LdpcDecoder(code, width, io, lanes=lanes, ecp5_outreg=ecp5_outreg),
+    },
+    sections=(
+        datasheet.framing,
+        datasheet.bit_order,
+        ldpc_files.soft_input,
+        datasheet.check_cells,
+        ldpc_files.soft_timing,
+    ),
+    bench=ldpc_files.soft_bench,
+    proofs=handshake_proofs,
+)
 WORD = Kind(
     name="word",
     noun="word cores",
@@ -166,7 +186,7 @@ FIFO = Kind(
     },
 )
 
-KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, WORD, CONTROLLER, RAM, FIFO)}
+KINDS = {kind.name: kind for kind in (STREAM, PAGE, PRODUCT, LDPC, WORD, CONTROLLER, RAM, FIFO)}
 
 
 def kind_for(code: BlockCode, io: str) -> Kind:

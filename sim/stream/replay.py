@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...hdl.export.exporter import open_folder
+from ...hdl.ldpc.decoder import LdpcDecoder
 from ...hdl.stream.core import StreamCore
 from ...models.code.block_code import as_bits
 from ...models.exceptions import InputError
@@ -44,17 +45,31 @@ class Replayed(NamedTuple):
     tile_status: NDArray[np.uint8]
 
 
+def _as_beats(core: StreamCore, frames: ArrayLike) -> tuple[list[list[Beat]], tuple[int, ...]]:
+    """The beats of each frame, and the shape of the batch."""
+    array = core.code.array
+    if isinstance(core, LdpcDecoder) and isinstance(frames, np.ndarray) and frames.dtype.kind == "f":
+        values = core.code.quantise(frames)
+        _, batch = as_bits(values < 0, array, "ratios")
+        return list(map(core.model.value_beats, values.reshape(-1, *array))), batch
+    given, batch = as_bits(frames, array, "frames")
+    return list(map(core.input_beats, given)), batch
+
+
 def run_frames(folder: PathLike, role: str, frames: ArrayLike, simulator: str | None = None) -> Replayed:
-    """Pass frames shaped (..., *array) through the "encoder" or "decoder" of a folder generated with `io="frame"`."""
+    """Pass frames shaped (..., *array) through the "encoder" or "decoder" of a folder generated with `io="frame"`.
+
+    An LDPC decoder takes a float array as log-likelihood ratios, as `decode_soft` does, and anything else as bits.
+    """
     _, cores = open_folder(folder)
     core = cores.cores.get(role) if role in ("encoder", "decoder") else None
     if not isinstance(core, StreamCore) or core.io != "frame":
         raise InputError(f"{folder} has no {role} that takes and gives whole frames", "Generate it with --io frame")
     code = cores.code
-    given, batch = as_bits(frames, code.array, "frames")
+    given, batch = _as_beats(core, frames)
     if not len(given):
         raise InputError("there is no frame to simulate", "Give at least one")
-    sent = [beat for frame in given for beat in core.input_beats(frame)]
+    sent = [beat for beats in given for beat in beats]
     patience = (
         2 * (core.latency + len(given) * (ceil(core.clocks_per_frame) + code.tile_count * core.max_stall_clocks)) + 100
     )

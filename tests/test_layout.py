@@ -19,13 +19,8 @@ ALLOWED = {
 # A subfolder or loose module may import those before it.
 ORDER = {
     "models": "types caches exceptions limits files text parallel algebra errors code stream page components "
-<<<<<<< Updated upstream
     "families optics formats evaluation maps choice designer reliability",
-    "hdl": "backend hardening lib core syndrome components word locators stream page product controller memories "
-=======
-    "families formats evaluation maps choice designer reliability",
     "hdl": "backend hardening lib core syndrome components word locators stream page product ldpc controller memories "
->>>>>>> Stashed changes
     "export flow litex",
     "sim": "runner cases netlist stream word controller memories exhaustive formal upsets protocols cosim every_error",
     "cli": "top_level process output arguments commands main __main__",

@@ -16,7 +16,7 @@ def add_style_arguments(parser: argparse.ArgumentParser, *, counts_upsets: bool 
         group.add_argument(
             "--count-all-upsets",
             action="store_true",
-            help="with --harden: also those in data and queues, for more LUTs",
+            help="with --harden: count those in wide registers and queues too",
         )
 
 

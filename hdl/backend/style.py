@@ -13,7 +13,7 @@ class HdlStyle:
     """With `no_initial_values`, reset reaches every register, and a ROM is logic.
 
     With `ram_modules`, each RAM is a module of its own. With `harden`, no one upset of the state does harm, and
-    with `count_all_upsets` a controller counts those in its data and its queues too.
+    with `count_all_upsets` a controller counts those in its wide registers and its queues too.
     """
 
     reset: str = "sync"

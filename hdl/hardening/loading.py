@@ -12,7 +12,6 @@ from ..backend.expressions import (
     BitRange,
     Constant,
     Expression,
-    Operation,
     Selection,
     bitwise,
     concatenated,
@@ -25,8 +24,6 @@ from .live_bits import runs, squeezed_number
 
 # From this width on, a register's conditions get a LUT of their own. Synthesis would copy them into each bit's logic.
 _WIDE = 4
-# From this width on, a counter adds its condition. A narrower one is better off with the quicker multiplexer.
-_WIDE_COUNTER = 8
 # A value that so many registers take gets LUTs of its own too.
 _MANY_TAKERS = 4
 
@@ -55,7 +52,7 @@ class Loads:
 
     def of_copies(self, vote: BitRange) -> list[list[Statement]]:
         register = self._register
-        statements = self._without_count_enable(register.statements)
+        statements = register.statements
         if self._width < _WIDE:
             return [self._holding(vote, self._squeezed(statements))] * COPIES
         clear, rest = self._split_clear(statements)
@@ -93,17 +90,6 @@ class Loads:
                 if clear:
                     return Branch(bitwise("&", [enable, clear.condition]), clear.then), [Branch(enable, rest)]
         return None, statements
-
-    def _without_count_enable(self, statements: Sequence[Statement]) -> list[Statement]:
-        """A counter that adds its condition holds its value with no multiplexer."""
-        own = self._whole
-        if len(statements) != 1 or not isinstance(branch := statements[0], Branch) or own.width < _WIDE_COUNTER:
-            return list(statements)
-        step = Update(self._name, 0, Operation(own.width, "+", (own, Constant(own.width, 1))))
-        if branch.then == [step] and not branch.otherwise:
-            carry = concatenated([self._cut(branch.condition), Constant(own.width - 1, 0)])
-            return [replace(step, value=Operation(own.width, "+", (own, carry)))]
-        return [Branch(branch.condition, *map(self._without_count_enable, (branch.then, branch.otherwise)))]
 
     def _squeezed(self, statements: Sequence[Statement]) -> list[Statement]:
         return with_updates(statements, self._live_part)

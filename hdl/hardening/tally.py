@@ -14,15 +14,15 @@ from .memories import TripledMemory
 from .registers import TripledRegister
 
 _HEADING = "upsets that have been repaired"
-# A LUT compares the three copies of a bit, and its fourth input takes the verdict of another. So many make a chain.
-_CHAIN = 5
-_FLAGS_A_CLOCK = 64
-_DATA_BITS = 32
+# A LUT compares the three copies of a bit, and its fourth input takes the verdict of another. That makes a chain.
+_LINKS_A_CLOCK = 5
+_CHAINS = 16
+_WIDE = 8
 
 
 def is_always_watched(register: TripledRegister) -> bool:
-    """Watching a bit takes a LUT, as much as its vote. So data is left out, and flags, pointers and settings stay."""
-    return register.is_control and register.liveness.live.bit_count() < _DATA_BITS
+    """Watching a bit takes a LUT, as much as its vote. So only flags, pointers and state machines are."""
+    return register.is_control and register.liveness.live.bit_count() < _WIDE
 
 
 def tally(editor: Editor, name: str, registers: Sequence[TripledRegister], memories: Sequence[TripledMemory]) -> None:
@@ -30,27 +30,23 @@ def tally(editor: Editor, name: str, registers: Sequence[TripledRegister], memor
     variables = editor.variables
     tripled = [register.copies for register in registers if register.copies]
     domain = tripled[0][0].domain
-    by_section: dict[str, list[list[BitRange]]] = {}
-    for copies in tripled:
-        by_section.setdefault(editor.heading_of(copies[0]), []).append([variables[copy.name].whole for copy in copies])
     with editor.appending(_HEADING):
-        flags: list[Expression] = []
-        for heading, members in by_section.items():
-            wanted = f"upset_in_{heading.replace(' ', '_')}"
-            copies = [editor.named(f"{wanted}_copy{k}", concatenated(parts)) for k, parts in enumerate(zip(*members))]
-            flags.append(_delayed(editor, wanted, _compared(editor, wanted, copies), domain))
+        lanes = zip(*([variables[copy.name].whole for copy in copies] for copies in tripled))
+        watched = [editor.named(f"upset_watched{index}", concatenated(lane)) for index, lane in enumerate(lanes)]
+        flags = [
+            _delayed(editor, "upset_in_registers", _compared(editor, "upset_chains", watched, _CHAINS, domain), domain)
+        ]
         for memory in memories:
             wanted = f"upset_in_{memory.name}"
-            differs = _delayed(editor, f"{wanted}_word", _compared(editor, wanted, memory.swept), domain)
+            # So many chains that none has a register within it.
+            chains = ceil_div(memory.swept[0].width, _LINKS_A_CLOCK)
+            differs = _delayed(
+                editor, f"{wanted}_word", _compared(editor, wanted, memory.swept, chains, domain), domain
+            )
             counts = _delayed(editor, f"{wanted}_counts", memory.counts, domain)
             flags.append(editor.wire(wanted, bitwise("&", [counts, _any(differs)])))
-        gathered = editor.named("upset_flags", concatenated(flags))
-        while gathered.width > _FLAGS_A_CLOCK:
-            lows = range(0, gathered.width, _FLAGS_A_CLOCK)
-            groups = [_any(sliced(gathered, low, min(_FLAGS_A_CLOCK, gathered.width - low))) for low in lows]
-            gathered = _delayed(editor, "upset_groups", concatenated(groups), domain)
         pulse = editor.declare("upset_seen", "register", 1)
-        editor.flag(pulse, _any(gathered), domain)
+        editor.flag(pulse, _any(concatenated(flags)), domain)
         editor.module.ports.remove(variables[name])
         editor.turn_into_wire(name, pulse)
 
@@ -65,12 +61,16 @@ def _delayed(editor: Editor, wanted: str, value: Expression, domain: Domain) -> 
     return register
 
 
-def _compared(editor: Editor, wanted: str, copies: Sequence[BitRange]) -> Expression:
-    """A few bits, of which one is set if the copies differ anywhere."""
+def _compared(
+    editor: Editor, wanted: str, copies: Sequence[BitRange | Constant], chains: int, domain: Domain
+) -> Expression:
+    """A bit for each chain. Wherever the copies differ, one is set, as many clocks later as registers lie between."""
     width = copies[0].width
-    chains = ceil_div(width, _CHAIN)
+    chains = min(chains, width)
     verdicts: Expression = Constant(chains, 0)
-    for low in reversed(range(0, width, chains)):
+    for link, low in enumerate(reversed(range(0, width, chains))):
+        if link and not link % _LINKS_A_CLOCK:
+            verdicts = _delayed(editor, f"{wanted}_so_far", verdicts, domain)
         # Only the first link can be short of a bit for each chain.
         bits = min(chains, width - low)
         differs = disagreement([sliced(copy, low, bits) for copy in copies])

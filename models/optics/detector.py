@@ -12,16 +12,18 @@ from ..text import format_sides
 from ..types import Bits
 from .calibration import calibrate, linearized
 from .equalizer import Equalizer
-from .fields import Image, Mask, filled_boxes, window_means
+from .fields import Image, Mask, filled_boxes, window_sums
 from .light import measure_exposure
 
 SHORTEST_SIDE = 16
 FEWEST_CELLS = 1024
 
-# A larger page is read in blocks, each with a response of its own. They overlap by the margin.
+# A larger page is read in blocks, each with a curve and a blur of its own. They overlap by the margin.
 _BLOCK_SIDE = 256
 _BLOCK_MARGIN = 8
 _ROUNDS = 3
+# However little noise there is, a pixel may be hot or a cell stuck.
+_SUREST_RATIO = 16.0
 # Whitened data hardly ever fills one of these boxes with cells that are alike. Dust, glare and dead lines do.
 _UNLIKELY_BOXES = ((4, 5), (5, 4), (1, 24), (24, 1))
 # An image of two greys shows nothing of how often they are wrong. This is the ratio for one cell in 55.
@@ -88,7 +90,7 @@ def detect_page(image: ArrayLike, dead_pixels: ArrayLike | None = None) -> Detec
         is_covered = np.any([filled_boxes(alike, *box) for box in _UNLIKELY_BOXES], axis=0)
         if is_covered.any():
             # Boxes leave out the rim of a round patch.
-            is_blind |= alike & (window_means(is_covered.astype(np.float32), 3) > 0)
+            is_blind |= alike & (window_sums(is_covered, 3) > 0)
     ratios[is_blind] = 0
     return Detection(ratios, is_lit.astype(np.uint8))
 
@@ -116,14 +118,6 @@ def _read_block(grey: NDArray[np.float64], dead: Mask) -> tuple[Image, Mask]:
     power, blur = calibrate(exposure)
     equalizer = Equalizer(linearized(exposure, power), exposure, blur)
     equalizer.train(_ROUNDS)
-    equalizer.equalize(level_rounds=3)
-    with_feedback = equalizer.beliefs()
-    equalizer.forget_cells()
-    equalizer.equalize(level_rounds=6)
-    linear = equalizer.beliefs()
-    # With feedback, errors confirm each other. The more that it seems to gain, the less is it believed.
-    gain = max(1, abs(with_feedback).mean() / (abs(linear).mean() + 1e-9))
-    beliefs = (linear + 2 * with_feedback / gain**0.5) / 3
     # Under dust the filter has only guesses, but the side of the grey tells dust from glare.
-    beliefs = np.where(equalizer.blind, exposure.brightness - 1, beliefs)
-    return -2 * beliefs, equalizer.blind
+    beliefs = np.where(equalizer.blind, exposure.brightness - 1, equalizer.final_beliefs())
+    return (-2 * beliefs).clip(-_SUREST_RATIO, _SUREST_RATIO), equalizer.blind

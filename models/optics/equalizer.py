@@ -26,7 +26,7 @@ _OFFSETS = np.arange(-REACH, REACH + 1)
 
 
 class Equalizer:
-    """Reads standardized greys. `blur` has the taps of the point spread, and is learnt along the way."""
+    """Reads standardized greys. `blur` has the taps of the point spread, which training improves."""
 
     def __init__(self, grey: Image, exposure: Exposure, blur: Image) -> None:
         self._page = tuple(map(slice, grey.shape))
@@ -45,12 +45,7 @@ class Equalizer:
         self._noise_ratio = 0.1
         self._grey_spectrum = _spectrum(self._grey)
         self._set_blur(blur)
-        self.forget_cells()
-
-    def forget_cells(self) -> None:
-        """The next round is then a plain linear filter."""
-        self._prior = np.zeros(self._shape, np.float32)
-        self._prior_spectrum = np.zeros_like(self._transfer)
+        self._forget_cells()
 
     @property
     def cells(self) -> Image:
@@ -61,24 +56,41 @@ class Equalizer:
     def blind(self) -> Mask:
         return np.asarray(self._seen[self._page] == 0)
 
-    def beliefs(self) -> Image:
-        """Half the log-likelihood ratio that each cell is lit, after the last round."""
-        # What the filter takes from a blind pixel is a guess, which lacks that pixel's own cell.
-        weights = self._image(self._filter) ** 2 * float((self.blur**2).sum() / np.prod(self._shape) ** 0.5)
-        more_variance = self._image(_spectrum(weights) * _spectrum(1 - self._seen)).clip(0, None)
-        page = self._page
-        return self._levels.local_beliefs(self._output[page], self._seen[page], more_variance[page])
+    def final_beliefs(self) -> Image:
+        """Half the log-likelihood ratio that each cell is lit. This ends the training."""
+        self._equalize(level_rounds=3)
+        with_feedback = self._local_beliefs(near_blind := self._variance_near_blind_pixels())
+        self._forget_cells()
+        self._equalize(level_rounds=6)
+        linear = self._local_beliefs(near_blind)
+        # With feedback, errors confirm each other. The more that it seems to gain, the less is it believed.
+        gain = max(1.0, float(abs(with_feedback).mean() / (abs(linear).mean() + 1e-9)))
+        return (linear + 2 / gain**0.5 * with_feedback) / 3
 
     def train(self, rounds: int) -> None:
         for done in range(rounds):
-            self.equalize(level_rounds=2 if done else 5)
+            self._equalize(level_rounds=2 if done else 5)
             self._feed_back()
+            # Leaving out these two steps once each saves time and costs next to nothing.
             if done != rounds - 2:
                 self._fill_in_pixels()
             if done != rounds - 1:
                 self._learn_blur()
 
-    def equalize(self, level_rounds: int) -> None:
+    def _forget_cells(self) -> None:
+        """The next round is then a plain linear filter."""
+        self._prior = np.zeros(self._shape, np.float32)
+        self._prior_spectrum = np.zeros_like(self._transfer)
+
+    def _variance_near_blind_pixels(self) -> Image:
+        """What the filter takes from a blind pixel is a guess, which lacks that pixel's own cell."""
+        weights = self._image(self._filter) ** 2 * float((self._blur**2).sum() / np.prod(self._shape) ** 0.5)
+        return self._image(_spectrum(weights) * _spectrum(1 - self._seen))[self._page].clip(0)
+
+    def _local_beliefs(self, more_variance: Image) -> Image:
+        return self._levels.local_beliefs(self._output[self._page], self.cells, self._seen[self._page], more_variance)
+
+    def _equalize(self, level_rounds: int) -> None:
         """Filters what the prior leaves unexplained, and decides softly."""
         surprise = self._surprise()
         self._noise_ratio = _fit_noise_ratio(surprise, self._power, self._noise_ratio)
@@ -106,13 +118,13 @@ class Equalizer:
         rows = np.fft.ifft(products, axis=0, norm="ortho")[_OFFSETS]
         correlation = np.fft.irfft(rows, self._shape[1], norm="ortho")[:, _OFFSETS]
         energy = float(np.einsum("yx,yx", typical_prior, typical_prior))
-        self._set_blur(self.blur + correlation * float(np.prod(self._shape) ** 0.5 / (energy + 1)))
+        self._set_blur(self._blur + correlation * float(np.prod(self._shape) ** 0.5 / (energy + 1)))
 
     def _surprise(self) -> Spectrum:
         return np.asarray(self._grey_spectrum - self._transfer * self._prior_spectrum)
 
     def _set_blur(self, blur: Image) -> None:
-        self.blur = blur
+        self._blur = blur
         # Only a few rows of the point spread are not zero.
         rows = np.zeros((len(blur), self._shape[1]), np.float32)
         rows[:, _OFFSETS] = blur
@@ -126,7 +138,7 @@ class Equalizer:
         expected = self._image(self._transfer * _spectrum(self._cells))
         self._level_lines(expected)
         grey = self._grey.reshape(-1)
-        doubt = (1 - self._cells.take(self._sample) ** 2).mean() * self.blur[REACH, REACH] ** 2
+        doubt = (1 - self._cells.take(self._sample) ** 2).mean() * self._blur[REACH, REACH] ** 2
         deviation = float(np.sqrt((grey.take(self._sample) - expected.take(self._sample)).var() + doubt))
         errors = abs(self._grey - expected)
         beyond = self._clipped_sides * (expected.take(self._clipped) - self._limits)

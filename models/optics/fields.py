@@ -1,6 +1,7 @@
 """Sums, smooth fields and patches over a page's pixels."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,12 +51,17 @@ def _smoothing(squares: int, reach: float) -> Image:
     return np.asarray(np.exp(-np.minimum(np.subtract.outer(places, places) ** 2 / 2, 20)))
 
 
-def window_means(values: Image, side: int) -> Image:
-    """The mean of the square of odd `side` around each pixel."""
+def window_sums(values: Image | Mask, side: int) -> NDArray[Any]:
+    """The sum of the square around each pixel. Its `side` is odd, and at most 15 for a mask."""
     rows, columns = values.shape
-    padded = np.pad(values, side // 2, mode="symmetric")
-    tall = sum(padded[k : k + rows] for k in range(1, side)) + padded[:rows]
-    return np.asarray((sum(tall[:, k : k + columns] for k in range(1, side)) + tall[:, :columns]) / side**2)
+    padded = np.pad(values.view(np.uint8) if values.dtype == bool else values, side // 2, mode="symmetric")
+    tall = padded[:rows].copy()
+    for k in range(1, side):
+        tall += padded[k : k + rows]
+    sums = tall[:, :columns].copy()
+    for k in range(1, side):
+        sums += tall[:, k : k + columns]
+    return sums
 
 
 def filled_boxes(mask: Mask, rows: int, columns: int) -> Mask:

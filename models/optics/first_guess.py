@@ -11,12 +11,14 @@ from .fields import Image, Mask
 _REACH = 2
 _SIDE = 2 * _REACH + 1
 _ROUNDS = 8
+# Without this floor, Newton's step would as soon climb to an output of rare spikes, such as hot pixels give.
+_LEAST_CURVATURE = 0.06
 
 
 def guess_cells(grey: Image, typical: Mask) -> Image:
-    """The output, of variance 1, of the filter that makes standardized greys least Gaussian: FastICA's iteration.
+    """The output, of variance 1, of the filter that makes standardized greys most nearly two-valued.
 
-    Unlike the image's spectrum, this tells a shift to the left from one to the right.
+    FastICA's iteration finds it. Unlike the image's spectrum, this tells a shift to the left from one to the right.
     """
     grey = grey * typical
     inputs = (sliding_window_view(np.pad(grey, _REACH), grey.shape) * typical).reshape(_SIDE**2, -1)
@@ -27,12 +29,15 @@ def guess_cells(grey: Image, typical: Mask) -> Image:
         scaled = weights / np.sqrt(weights @ covariance @ weights)
         return np.asarray(np.einsum("kn,k->n", inputs, scaled.astype(np.float32)))
 
-    weights = min(_starts(covariance), key=lambda start: -abs(filtered(start)).sum())
+    weights = max(_starts(covariance), key=lambda start: abs(filtered(start)).sum())
     for _ in range(_ROUNDS):
         weights = weights / np.sqrt(weights @ covariance @ weights)
-        squashed = np.tanh(filtered(weights))
-        slope = 1 - (squashed**2).sum() / count
-        weights = slope * weights - np.linalg.solve(covariance, np.einsum("kn,n->k", inputs, squashed) / count)
+        output = filtered(weights)
+        squashed = np.tanh(output)
+        agreement = (output * squashed).sum() / count
+        gradient = np.linalg.solve(covariance, np.einsum("kn,n->k", inputs, squashed) / count) - agreement * weights
+        curvature = agreement - 1 + (squashed**2).sum() / count
+        weights = weights + gradient / max(curvature, _LEAST_CURVATURE)
     return filtered(weights).reshape(grey.shape)
 
 

@@ -1,5 +1,6 @@
 """The two levels in an equalizer's output, and so the likelihood of each cell."""
 
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -22,14 +23,14 @@ class OutputLevels(NamedTuple):
 
     def beliefs(self, output: Image) -> tuple[Image, Image]:
         """Half the log-likelihood ratio that each cell is lit, and its derivative by the output."""
+        bend = (1 / self.dark_variance - 1 / self.lit_variance) / 2
+        slope_at_0 = (self.lit / self.lit_variance - self.dark / self.dark_variance) / 2
+        squares = self.dark**2 / self.dark_variance - self.lit**2 / self.lit_variance
+        belief_at_0 = (squares + log(self.dark_variance / self.lit_variance)) / 4
         # Beyond the levels it goes on straight, or the wider Gaussian would win on both sides.
         between = output.clip(self.dark, self.lit)
-        from_dark = (between - self.dark) / (2 * self.dark_variance)
-        to_lit = (self.lit - between) / (2 * self.lit_variance)
-        slope = from_dark + to_lit
-        bias = float(np.log(self.dark_variance / self.lit_variance)) / 4
-        curve = self.dark_variance * from_dark**2 - self.lit_variance * to_lit**2 + bias
-        return curve + slope * (output - between), slope
+        slope = bend * between + slope_at_0
+        return slope * output - bend / 2 * between * between + belief_at_0, slope
 
     def refitted(self, output: Image, rounds: int) -> "OutputLevels":
         """By expectation maximization, for a flat sample of the output."""
@@ -43,17 +44,19 @@ class OutputLevels(NamedTuple):
             levels = OutputLevels(dark, max(lit, dark + 0.01), max(dark_variance, least), max(lit_variance, least))
         return levels
 
-    def local_beliefs(self, output: Image, seen: Image, more_variance: Image) -> Image:
-        """Beliefs that allow for an offset, a gain and a noise which change slowly over the `seen` pixels."""
+    def local_beliefs(self, output: Image, cells: Image, seen: Image, more_variance: Image) -> Image:
+        """Beliefs that allow for an offset, a gain and a noise which change slowly over the `seen` pixels.
+
+        `cells` are the means that `beliefs` gives.
+        """
         middle = (self.lit + self.dark) / 2
         swing = (self.lit - self.dark) / 2
         variance = (self.lit_variance + self.dark_variance) / 2
         weights = seen * (variance / (variance + more_variance)) ** 2
-        cells = np.tanh(self.beliefs(output)[0])
-        output = output - local_ratio((output - middle - swing * cells) * weights, weights, LIGHT_REACH)
-        cells = np.tanh(self.beliefs(output)[0])
-        gain = local_ratio((output - middle) * cells * weights, weights, LIGHT_REACH) / swing
-        output = middle + (output - middle) / gain.clip(0.5, 2)
+        output = output - middle
+        output -= local_ratio((output - swing * cells) * weights, weights, LIGHT_REACH)
+        gain = local_ratio(output * cells * weights, weights, LIGHT_REACH) / swing
+        output = middle + output / gain.clip(0.5, 2)
         beliefs = self.beliefs(output)[0]
         is_lit = 0.5 + 0.5 * np.tanh(beliefs)
         misfit = is_lit * (output - self.lit) ** 2 / self.lit_variance

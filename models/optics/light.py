@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .fields import Image, Mask, enlarged, filled_boxes, local_ratio, square_sums, window_means
+from .fields import Image, Mask, enlarged, filled_boxes, local_ratio, square_sums, window_sums
 
 # In pixels. Half of the cells are lit, so the mean over this reach follows the light and hardly the data.
 LIGHT_REACH = 14
@@ -45,7 +45,10 @@ def measure_exposure(image: NDArray[np.float64], dead: Mask) -> Exposure | None:
     low, middle, high = _quantiles(image[~dead], 0.1, 0.5, 0.9)
     if low == high:
         return None
-    grey = ((np.where(dead, middle, image) - low) / (high - low)).clip(-100, 100).astype(np.float32)
+    grey = np.where(dead, middle, image)
+    grey -= low
+    grey /= high - low
+    grey = grey.clip(-100, 100, out=grey).astype(np.float32)
     is_shaded, is_flat = _shadows(grey.clip(-0.5, 1.5))
     # The light is not yet known, and may be far above its mean.
     is_wild = (grey < -_OUTLYING) | (grey > 1 + 2 * _OUTLYING)
@@ -84,15 +87,16 @@ def _quantiles(values: NDArray[np.floating], *shares: float) -> list[float]:
 
 def _shadows(grey: Image) -> tuple[Mask, Mask]:
     """Where the mean is far from the page's trend, and where the contrast is far below it."""
-    mean = window_means(grey, _WINDOW)
-    contrast = np.sqrt(np.maximum(window_means(grey**2, _WINDOW) - mean**2, 1e-6))
+    mean = window_sums(grey, _WINDOW) / _WINDOW**2
+    contrast = np.sqrt(np.maximum(window_sums(grey**2, _WINDOW) / _WINDOW**2 - mean**2, 1e-6))
     counts = square_sums(np.ones_like(grey))
     means = square_sums(mean) / counts
     contrasts = np.log(square_sums(contrast) / counts)
     is_plain = contrasts > np.quantile(contrasts, 0.8) - 0.6
+    terms = _quadratic_terms(means.shape)
     for _ in range(3):
-        usual_contrasts = _trend(contrasts, is_plain)
-        usual_means = _trend(means, is_plain)
+        usual_contrasts = _trend(terms, contrasts, is_plain)
+        usual_means = _trend(terms, means, is_plain)
         offsets = abs(means - usual_means) / np.exp(usual_contrasts)
         is_plain = (contrasts > usual_contrasts - 0.35) & (offsets <= 4 * np.median(offsets[is_plain]))
         if not is_plain.any():
@@ -103,14 +107,16 @@ def _shadows(grey: Image) -> tuple[Mask, Mask]:
     deviation = 1.5 * np.median(offset[::3, ::3])
     is_shaded = offset > _MOST_DEVIATIONS * deviation
     is_flat = contrast < _LEAST_CONTRAST * usual_contrast
-    is_near = window_means((is_shaded | is_flat).astype(np.float32), _WINDOW) > 0
-    return is_near, window_means(is_flat.astype(np.float32), _WINDOW) > 0.3
+    return window_sums(is_shaded | is_flat, _WINDOW) > 0, window_sums(is_flat, _WINDOW) > 0.3 * _WINDOW**2
 
 
-def _trend(squares: Image, chosen: Mask) -> NDArray[np.float64]:
+def _quadratic_terms(shape: tuple[int, ...]) -> NDArray[np.float64]:
+    down, across = np.meshgrid(*(np.linspace(-1, 1, side) for side in shape), indexing="ij")
+    return np.stack([np.ones_like(down), down, across, down * across, down**2, across**2], axis=-1)
+
+
+def _trend(terms: NDArray[np.float64], squares: Image, chosen: Mask) -> NDArray[np.float64]:
     """The quadratic surface that fits the chosen squares best. It passes over dust of any size."""
-    down, across = np.meshgrid(*(np.linspace(-1, 1, side) for side in squares.shape), indexing="ij")
-    terms = np.stack([np.ones_like(down), down, across, down * across, down**2, across**2], axis=-1)
     known = terms[chosen]
     ridge = np.diag([1e-9, *[1e-2] * 5])
     return np.asarray(terms @ np.linalg.solve(known.T @ known + ridge, known.T @ squares[chosen]))

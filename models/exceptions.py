@@ -2,7 +2,7 @@
 
 from .types import Cell
 
-FOR_COUNT = "For --count use --family auto, which tries spectral, matrix and product codes"
+FOR_COUNT = "For --count use --family auto, or on a small array --family spectral"
 
 
 class InputError(ValueError):

@@ -1,6 +1,8 @@
-"""Advice that a refusal gives is followed here, and must work."""
+"""Advice is followed here, and must work."""
 
+import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -54,3 +56,26 @@ def test_following_the_advice_works(tmp_path, monkeypatch, capsys, command, advi
     for old, new in ways:
         followed = command.replace(f" {old}", f" {new.format(*found.groups())}", 1)
         assert followed != command and main(followed.split()) == 0, followed
+
+
+@pytest.mark.slow
+def test_the_cure_for_silent_pairs_works(capsys):
+    wish = "design --array 9x9 --errors box:2x2 --family fire"
+    assert main(wish.split()) == 0
+    cure = re.search("the cure is (.*)", capsys.readouterr().out)[1]
+    assert main(f"{wish} {cure}".split()) == 0
+    assert "two stray cells never" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_the_recipes_of_the_readme_hold_on_their_own_channels(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    readme = (Path(__file__).parents[2] / "README.md").read_text()
+    recipes = re.findall(r"clusterecc (design .*)\nclusterecc (evaluate .* --(?:density|ber) .*)", readme)
+    assert recipes
+    for wish, evaluation in recipes:
+        assert main(wish.split()) == 0
+        capsys.readouterr()
+        assert main([*evaluation.split(), "--json"]) == 0
+        [point] = json.loads(capsys.readouterr().out)["points"]
+        assert point["flagged_high"] + point["miscorrected_high"] < 1e-3, evaluation

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code.block_code import BlockCode
+from ..code.block_code import BlockCode, require_code
 from ..code.frames import pack
 from ..errors.lists import NO_CELL, all_errors, can_list
 from ..exceptions import InputError
@@ -51,8 +51,7 @@ class WindowOutcome(NamedTuple):
 
 
 def require_word(code: BlockCode) -> None:
-    if not isinstance(code, BlockCode):
-        raise InputError(f"{code!r} is no code", "Get one from `design` or `load`")
+    require_code(code)
     if not code.is_exact:
         raise InputError(
             f"a {code.family} code decodes by iteration, so its failures cannot be counted from its matrix", _EVALUATE

@@ -58,7 +58,9 @@ class PageReader:
             failures.append((detection, payload))
         for detection, payload in failures:
             if self._format.looks_ours(payload):
-                return Reading(None, detection.error_rate, detection.unknown_share, "it has too many errors"), payload
+                return Reading(
+                    None, detection.error_rate, detection.unknown_share, "it has too many wrong or unknown cells"
+                ), payload
         return _unrecognized(failures[0][0]), failures[0][1]
 
     def _payload(self, detection: Detection) -> bytes:
@@ -78,6 +80,6 @@ def _unrecognized(detection: Detection) -> Reading:
     if unknown_share == 1:
         return Reading(None, error_rate, unknown_share, "it shows no cells")
     if error_rate > _CLEAR_ERROR_RATE or unknown_share > _CLEAR_UNKNOWN_SHARE:
-        return Reading(None, error_rate, unknown_share, "it has too many errors, or is of another code")
+        return Reading(None, error_rate, unknown_share, "it has too many wrong or unknown cells, or is of another code")
     trouble = "it was written with another code, or is mirrored, turned or a whole pixel out of register"
     return Reading(None, error_rate, unknown_share, trouble, is_foreign=True)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Image = NDArray[np.float32]
+# Of single precision, for speed.
+Image = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
 
 # Smooth fields are worked out for squares of this side.
@@ -17,15 +18,15 @@ _BETWEEN = (np.arange(SQUARE, dtype=np.float32)[:, None] + 0.5) / SQUARE
 def square_sums(values: Image | Mask) -> Image:
     """The squares at the far edges may be short."""
     rows, columns = values.shape
-    if rows % SQUARE or columns % SQUARE:
-        values = np.pad(values, ((0, -rows % SQUARE), (0, -columns % SQUARE)))
-    bands = values.reshape(-1, SQUARE, values.shape[1]).sum(axis=1, dtype=np.float32)
+    padding = (0, -rows % SQUARE), (0, -columns % SQUARE)
+    whole: NDArray[Any] = np.pad(values, padding) if rows % SQUARE or columns % SQUARE else values
+    bands = whole.reshape(-1, SQUARE, whole.shape[1]).sum(axis=1, dtype=np.float32)
     return np.asarray(np.einsum("ijk->ij", bands.reshape(len(bands), -1, SQUARE)))
 
 
 def enlarged(squares: NDArray[np.floating], shape: tuple[int, ...]) -> Image:
     """A value for each pixel, on straight lines between the middles of the squares."""
-    values = squares.astype(np.float32)
+    values: Image = squares.astype(np.float32)
     for side in reversed(shape):
         knots = np.ascontiguousarray(np.concatenate([values.T[:1], values.T, values.T[-1:]]))[:, None]
         lines = _BETWEEN * (knots[1:] - knots[:-1])
@@ -54,7 +55,9 @@ def _smoothing(squares: int, reach: float) -> Image:
 def window_sums(values: Image | Mask, side: int) -> NDArray[Any]:
     """The sum of the square around each pixel. Its `side` is odd, and at most 15 for a mask."""
     rows, columns = values.shape
-    padded = np.pad(values.view(np.uint8) if values.dtype == bool else values, side // 2, mode="symmetric")
+    padded: NDArray[Any] = np.pad(
+        values.view(np.uint8) if values.dtype == bool else values, side // 2, mode="symmetric"
+    )
     tall = padded[:rows].copy()
     for k in range(1, side):
         tall += padded[k : k + rows]

@@ -88,9 +88,10 @@ def test_listed_dead_pixels_save_the_pages(run):
     Path("out").write_text("earlier")
     assert "wrote nothing" in run("decode code.json seen.npy out --pages", 1) and Path("out").read_text() == "earlier"
     np.savetxt("dead.csv", np.argwhere(dead), "%d", ",", header="row,col", comments="")
-    np.save("dead.npy", dead)
+    np.save("dead.npy", 255 * dead)
+    np.save("places.npy", np.argwhere(dead))
     Image.fromarray(dead).save("dead.png")
-    for name in "dead.csv", "dead.npy", "dead.png":
+    for name in "dead.csv", "dead.npy", "places.npy", "dead.png":
         Path("out").unlink()
         run(f"decode code.json seen.npy out --pages --dead-pixels {name}")
         assert Path("out").read_bytes() == DATA
@@ -119,6 +120,7 @@ def test_bad_input(run, images):
         "decode code.json empty out --pages": "no PNG, TIFF or .npy",
         "decode code.json data out --pages": "no PNG, TIFF or .npy",
         "decode code.json images.npy out --dead-pixels data": "Add --pages",
+        "decode code.json images.npy out --pages --dead-pixels images.npy": "neither a mask of 64x64",
         "encode code.json data one.png --pages": "neither",
         "inject code.json images.npy out --pages": "has grey levels",
         "inject code.json data out --blur 1": "Add --pages",

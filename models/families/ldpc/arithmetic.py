@@ -20,8 +20,10 @@ RAISED_MESSAGE = 22
 MAX_WEIGHT = 8
 BELIEF_BITS = (MAX_LEVEL + MAX_WEIGHT * MAX_MESSAGE).bit_length() + 1
 
-# What a hard bit counts for: about one in 90 is wrong.
-HARD_RATIO = 4.5
+# What a hard bit counts for: about one in 50 is wrong.
+HARD_RATIO = 3.9
+# With few values, the last stands for ratios far beyond its step. These were found by simulation.
+_COARSE_LEVELS = {2: (0, 7), 3: (0, 2, 6, 12)}
 
 
 def largest_value(soft_bits: int) -> int:
@@ -35,13 +37,13 @@ def step(soft_bits: int) -> Fraction:
 
 def dead_zone(soft_bits: int) -> float:
     """Ratios up to this size count as unknown. Two bits have no other way to mark a doubtful cell."""
-    return 1.5 if soft_bits == 2 else 0.0
+    return 2.0 if soft_bits == 2 else 0.0
 
 
 def levels(soft_bits: int) -> tuple[int, ...]:
     """For each size of an input value, the size of the first belief: the middle of the value's ratios."""
-    if soft_bits == 2:
-        return 0, 9
+    if soft_bits in _COARSE_LEVELS:
+        return _COARSE_LEVELS[soft_bits]
     middles = ((2 * value - 1) * step(soft_bits) / 2 for value in range(1, largest_value(soft_bits) + 1))
     return 0, *(min(max(int(middle / UNIT + Fraction(1, 2)), 1), MAX_LEVEL) for middle in middles)
 

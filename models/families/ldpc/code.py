@@ -34,6 +34,8 @@ LOWEST_RATE = 0.66
 HIGHEST_RATE = 0.95
 # At effort 1, so many graphs are tried for one that fills in --erasures.
 _ATTEMPTS = 3
+# Larger graphs are slow to grow and hardly differ, so only one is.
+_CELLS_FOR_ATTEMPTS = 1 << 18
 
 
 class LdpcCode(SoftInput, IterativeCode):
@@ -99,10 +101,8 @@ class LdpcCode(SoftInput, IterativeCode):
         }
         spec = request.options.get("erasures")
         parameters["erasures"] = None if spec is None else parse_erasures(errors.array, spec).spec
-        for attempt in range(_ATTEMPTS * request.effort):
-            graph = grow_graph(
-                height, width, bands, profile_for(height, bands), random.Random(f"{request.seed} {attempt}")
-            )
+        for attempt in range(request.effort * (_ATTEMPTS if errors.cells <= _CELLS_FOR_ATTEMPTS else 1)):
+            graph = grow_graph(height, width, bands, profile_for(bands), random.Random(f"{request.seed} {attempt}"))
             try:
                 return cls(errors, parameters | {"bands": list(graph.bands)})
             except ProofError as error:

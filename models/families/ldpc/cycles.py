@@ -4,6 +4,7 @@ import numpy as np
 
 from ...algebra.kernels import compiled
 from ...types import Indices
+from .arithmetic import MAX_WEIGHT
 
 # A cycle through two rows alone outweighs any number of longer ones.
 _SHORTEST_CYCLE = 1 << 32
@@ -17,22 +18,33 @@ def cycle_penalties(row: int, shifts: Indices, costs: Indices, budget: int, widt
     `costs` of the other rows on it stay within `budget`, and each unit that is left over makes it count eight times.
     """
     bands, height = shifts.shape
-    rows_of = [np.flatnonzero(shifts[band] >= 0) for band in range(bands)]
-    bands_of = [np.flatnonzero(shifts[:, other] >= 0) for other in range(height)]
+    rows_of, sizes = np.empty((bands, height), np.int32), np.zeros(bands, np.int64)
+    circulants_of, weights = np.empty((height, MAX_WEIGHT, 2), np.int64), np.zeros(height, np.int64)
+    for band in range(bands):
+        for other in range(height):
+            if shifts[band, other] >= 0:
+                rows_of[band, sizes[band]] = other
+                circulants_of[other, weights[other]] = band, shifts[band, other]
+                sizes[band] += 1
+                weights[other] += 1
     penalties = np.zeros((bands, width), np.int64)
-    # Each path ends at a check, which it reached through a row. It starts at the row's cell 0.
-    paths = [(band, (width - shifts[band, row]) % width, row, budget) for band in bands_of[row]]
+    # Each path starts at the row's cell 0, and ends at a check, which it reached through the row `last`.
+    paths = [(band, width - shift, row, budget) for band, shift in circulants_of[row, : weights[row]]]
     while paths:
         band, check, last, left = paths.pop()
-        for other in rows_of[band]:
+        for place in range(sizes[band]):
+            other = np.int64(rows_of[band, place])
             rest = left - costs[other]
             if other == last or rest < 0:
                 continue
-            penalty = _SHORTEST_CYCLE if last == row and left == budget else 1 << 3 * rest
+            penalty = _SHORTEST_CYCLE if left == budget else 1 << 3 * rest
             cell = check + shifts[band, other]
-            for onward in bands_of[other]:
+            cell -= width * (cell >= width)
+            for edge in range(weights[other]):
+                onward = circulants_of[other, edge, 0]
                 if onward != band:
-                    shift = (shifts[onward, other] - cell) % width
+                    shift = circulants_of[other, edge, 1] - cell
+                    shift += width * (shift < 0)
                     penalties[onward, shift] += penalty
                     if rest:
                         paths.append((onward, width - shift, other, rest))

@@ -23,6 +23,9 @@ from .codec import LdpcCodec
 _BATCH_CELLS = 1 << 23
 # In all the frames of one proof.
 _PROOF_CELLS = 1 << 33
+_WEAKER = (
+    "Choose a smaller shape or a lower --rate: a cluster may have about half as many cells as there are check bits"
+)
 
 
 def parse_erasures(array: tuple[int, ...], spec: Any) -> ErrorModel:
@@ -41,6 +44,9 @@ def parse_erasures(array: tuple[int, ...], spec: Any) -> ErrorModel:
 def prove_erasures(codec: LdpcCodec, erasures: ErrorModel) -> int:
     """The most bands that the decoder visits for any such cluster."""
     height, width = erasures.array
+    check_bits = codec.cells - codec.data_bits
+    if erasures.heaviest > check_bits:
+        raise ProofError(f"{erasures.spec} has more cells than the {check_bits:,} check bits", _WEAKER)
     most = 0
     for shape in erasures.outlines:
         rows, columns = np.array(shape).T
@@ -52,7 +58,7 @@ def prove_erasures(codec: LdpcCodec, erasures: ErrorModel) -> int:
         if lost is not None:
             raise ProofError(
                 f"the decoder cannot fill in {erasures.spec} where its top is at row {height - 1 - lost}",
-                "Choose a smaller shape or a lower --rate",
+                _WEAKER,
             )
         most = max(most, visits)
     return most

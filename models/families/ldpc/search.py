@@ -10,6 +10,7 @@ from ...types import Indices
 from .graph import Graph, staircase
 
 _NONE = -1
+_FEW_BANDS = 7
 # With so many bands, no data row need be in two successive ones, where a pipelined decoder would wait for it.
 _BANDS_TO_SPARE = 24
 # Bands with more rows than this have too many paths to follow far.
@@ -24,8 +25,9 @@ class Profile(NamedTuple):
     heavy_share: Fraction
 
 
-def profile_for(height: int, bands: int) -> Profile:
-    return Profile(3, 7, Fraction(24, 100))
+def profile_for(bands: int) -> Profile:
+    """The benchmark `ldpc_weights` compares others. Rows of weight 3 in a few bands would give an error floor."""
+    return Profile(4, 7, Fraction(10, 100)) if bands <= _FEW_BANDS else Profile(3, 7, Fraction(23, 100))
 
 
 def row_weights(profile: Profile, data_rows: int, bands: int) -> list[int]:

@@ -1,16 +1,11 @@
 import argparse
 import sys
 
-import numpy as np
-
 from ...models import InputError
-from ...models.code.block_code import BlockCode
 from ...models.files import refuse_overwriting
 from ...models.formats.container import decode_file
 from ...models.formats.page_file import decode_page_file
-from ...models.maps.error_maps import read_maps
-from ...models.maps.reading import MapOptions
-from ...models.optics.fields import Mask
+from ...models.maps.dead_pixels import read_dead_pixels
 from ..arguments.coded_files import add_file_arguments, code_for_files, tell
 from ..output.page_report import page_counts, page_lines
 
@@ -34,19 +29,15 @@ def run(args: argparse.Namespace) -> int:
 
 def _decode_pages(args: argparse.Namespace) -> int:
     code = code_for_files(args)
-    dead_pixels = None if args.dead_pixels is None else _dead_pixels(args, code)
+    dead_pixels = None
+    if args.dead_pixels is not None:
+        refuse_overwriting(args.target, args.dead_pixels)
+        dead_pixels = read_dead_pixels(args.dead_pixels, code.array)
     order = decode_page_file(code, args.source, args.target, dead_pixels)
     written = f"wrote {args.target}" if order.file else "wrote nothing"
     tell(args, "\n".join([*page_lines(order.reports), f"{written}: pages {page_counts(order.reports)}"]))
     _warn(order.notes + order.faults)
     return int(bool(order.faults))
-
-
-def _dead_pixels(args: argparse.Namespace, code: BlockCode) -> Mask:
-    refuse_overwriting(args.target, args.dead_pixels)
-    is_dead = np.zeros(code.array, bool)
-    is_dead.put(np.concatenate(read_maps(args.dead_pixels, MapOptions(array=code.array)).indices(code.array)), True)
-    return is_dead
 
 
 def _warn(sentences: list[str]) -> None:

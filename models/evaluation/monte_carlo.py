@@ -52,9 +52,13 @@ def decode_random_data(
         return decode_errors(code, np.flatnonzero(bits != sent), frames)
     tile = code.tile
     places = code.place(np.arange(code.tile_count)[:, None], np.arange(tile.errors.cells))
-    sent, ratios, bits = (x.reshape(frames, -1).take(places, 1).reshape(-1, *tile.array) for x in (sent, ratios, bits))
-    decoded = tile.decode_soft(ratios)
-    wrong, remaining = ((x != sent).reshape(len(sent), -1).sum(axis=1) for x in (bits, decoded.frames))
+
+    def in_tiles(values: np.ndarray) -> np.ndarray:
+        return values.reshape(frames, -1).take(places, axis=1).reshape(-1, *tile.array)
+
+    decoded = tile.decode_soft(in_tiles(ratios))
+    wrong = in_tiles(bits != sent).sum(axis=(1, 2))
+    remaining = (decoded.frames != in_tiles(sent)).sum(axis=(1, 2))
     hit = np.flatnonzero((wrong > 0) | (remaining > 0) | (decoded.status == Status.UNCORRECTABLE))
     return _tally(code, frames, int(wrong.sum()), hit, decoded.status[hit], remaining[hit])
 

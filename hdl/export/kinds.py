@@ -56,6 +56,9 @@ class Kind:
     later_options: Mapping[str, Any] = field(default_factory=dict)
     # What `build` must know of the style, as further arguments.
     from_style: Callable[[HdlStyle], Mapping[str, Any]] = lambda _: {}
+    # The command that writes it, and the options by which that command chooses this kind.
+    command: str = "generate"
+    implied_options: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -136,6 +139,7 @@ LDPC = Kind(
 WORD = Kind(
     name="word",
     noun="word cores",
+    implied_options={"io": "word"},
     options={"pipeline": 0},
     build=lambda code, pipeline: {"encoder": WordEncoder(code, pipeline), "decoder": WordDecoder(code, pipeline)},
     sections=(datasheet.word_layout, datasheet.check_cells),
@@ -146,6 +150,7 @@ WORD = Kind(
 CONTROLLER = Kind(
     name="controller",
     noun="a controller",
+    command="controller",
     options={"tiles": 1, "bus": "axi4-lite", "memory": "block"},
     # A manifest holds the preload in hexadecimal.
     later_options={
@@ -164,6 +169,7 @@ CONTROLLER = Kind(
 RAM = Kind(
     name="ram",
     noun="a RAM",
+    command="ram",
     options={"depth": 2, "ports": "1r1w", "pipeline": 0},
     later_options=dict.fromkeys(("two_clocks", "byte_writes", "scrub", "inject"), False),
     from_style=lambda style: {"initialised": not (style.no_initial_values or style.ram_modules)},
@@ -175,6 +181,7 @@ RAM = Kind(
 FIFO = Kind(
     name="fifo",
     noun="a FIFO",
+    command="fifo",
     options={"depth": 2, "pipeline": 1},
     later_options={"width": None, "two_clocks": False, "inject": False},
     build=lambda code, **options: {"fifo": ProtectedFifo(code, **options)},

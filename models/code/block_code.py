@@ -60,7 +60,8 @@ class BlockCode(ABC):
 
     @property
     @abstractmethod
-    def family(self) -> str: ...
+    def family(self) -> str:
+        """The name of the code's family, as `design` takes it."""
 
     @property
     @abstractmethod
@@ -77,18 +78,22 @@ class BlockCode(ABC):
 
     @property
     def array(self) -> tuple[int, ...]:
+        """The sides of a frame, in cells."""
         return self.errors.array
 
     @property
     def check_bits(self) -> int:
+        """How many cells of a frame are check cells."""
         return len(self.check_indices)
 
     @property
     def data_bits(self) -> int:
+        """How many cells of a frame hold data."""
         return self.errors.cells - self.check_bits
 
     @property
     def address_bits(self) -> int:
+        """The width of the address that the check bits also cover, or 0."""
         return len(self.address_columns)
 
     @cached_property
@@ -192,6 +197,7 @@ class BlockCode(ABC):
 
     @property
     def lower_bound(self) -> int:
+        """No code can correct the same errors with fewer check bits. Detection is not counted."""
         return max(self.bounds)
 
     @property
@@ -227,6 +233,7 @@ class BlockCode(ABC):
         return f"corrects {self.errors}" + (f" and detects {' and '.join(flagged)}" if flagged else "")
 
     def info(self) -> dict[str, Any]:
+        """What `clusterecc info --json` prints."""
         counting, reiger = self.bounds
         return self.definition | {
             "check_bits": self.check_bits,
@@ -251,18 +258,22 @@ class BlockCode(ABC):
 
     @property
     def check_cells(self) -> list[Cell]:
+        """The coordinates of the check cells."""
         return list(zip(*(axis.tolist() for axis in np.unravel_index(self.check_indices, self.array))))
 
     @property
     def payload_bytes(self) -> int:
+        """The whole bytes of data in a frame, as `encode_bytes` takes them."""
         return self.data_bits // 8
 
     @property
     def frame_bytes(self) -> int:
+        """The bytes of a packed frame, as `encode_bytes` gives them."""
         return ceil_div(self.errors.cells, 8)
 
     @cached_property
     def fingerprint(self) -> str:
+        """A digest of the code's definition, by which files tell that they belong to this code."""
         return hashlib.sha256(json.dumps(self.definition, sort_keys=True).encode()).hexdigest()[:16]
 
     def encode(self, data: ArrayLike, address: ArrayLike = 0) -> Bits:

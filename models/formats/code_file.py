@@ -48,6 +48,7 @@ def dumps(code: BlockCode) -> str:
 
 
 def save(code: BlockCode, path: PathLike) -> None:
+    """Write a code file, which `load` and the commands read."""
     write_text(path, dumps(code))
 
 

@@ -44,9 +44,10 @@ class Result:
 
 
 def prove(folder: PathLike, *, time_limit: int = DEFAULT_SECONDS) -> list[Result]:
-    """The modules come from the folder. The assertions are written afresh, so that no edit can weaken them.
+    """Prove the properties of the cores in `folder`, as `clusterecc prove` does, each within `time_limit` seconds.
 
-    Each property gets `time_limit` seconds.
+    Returns a result for each property, with `module`, `claim`, `proven`, `undecided` and `detail`.
+    The modules come from the folder. The assertions are written afresh, so that no edit can weaken them.
     """
     seconds = parse_integer(time_limit, "--time-limit", 1, _MOST_SECONDS)
     kind, cores = open_folder(folder)

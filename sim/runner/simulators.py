@@ -30,6 +30,8 @@ _INSTALL_SIM = "Install clusterecc with its `sim` extra: pip install '.[sim]' in
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether the bench of a `module` has `passed`. `message` says what was run, or what went wrong."""
+
     module: str
     passed: bool
     message: str

@@ -24,7 +24,7 @@ from .flat_module import (
     in_flow_order,
 )
 from .folding import ONE, ZERO, Folder, Net, Nets
-from .naming import Namer
+from .naming import Field, Namer
 from .style import DEFAULT_STYLE, HdlStyle
 from .values import ValueBuilder
 
@@ -98,6 +98,7 @@ class _Lowering:
         self.variables: dict[str, Variable] = {}
         self._needed: set[str] = set()
         self._undefined: deque[str] = deque()
+        self._field_wires: dict[tuple[str, Field], str] = {}
         self._memories: dict[int, str] = {}
         # Each with the index of its cell, which tells its module and its place in the source.
         self._items: list[tuple[int, Item]] = []
@@ -154,8 +155,20 @@ class _Lowering:
         if name not in self._needed:
             self._needed.add(name)
             self._undefined.append(name)
+        for field in self._namer.claims[name].fields:
+            if field.holds(low, width):
+                return BitRange(width, self._field_wire(name, field), low - field.low)
         bits = BitRange(width, name, low)
         return inverted(bits) if self._style.is_active_low and name in self._resets else bits
+
+    def _field_wire(self, struct: str, field: Field) -> str:
+        """A struct stays one variable, and whatever reads a field of it reads that by name."""
+        if (struct, field) not in self._field_wires:
+            name = self._field_wires[struct, field] = self._namer.fresh(field.name)
+            self.variables[name] = Variable(name, "wire", field.width)
+            cell = self._namer.claims[struct].nets[0].cell
+            self._items.append((cell, Assignment(name, BitRange(field.width, struct, field.low))))
+        return self._field_wires[struct, field]
 
     def helper(self, purpose: str, value: Expression) -> str:
         owner, cell = self._context
@@ -198,7 +211,7 @@ class _Lowering:
             yield from _guarded(enable, [Update(name, low, value(port.data[low:high]), address)], [])
 
     def _define(self, name: str) -> None:
-        nets, is_cut = self._namer.claims[name]
+        nets, is_cut, _ = self._namer.claims[name]
         index = nets[0].cell
         cell = self._cells[index]
         self._context = name, index

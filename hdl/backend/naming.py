@@ -5,22 +5,42 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from amaranth.hdl import _nir
+from amaranth.hdl import Format, Value, _nir
 
 from .attributes import CUT
+from .expressions import BITWISE
 from .folding import Folder, Net, Nets
 from .names import FreshNames
 
 
+class Field(NamedTuple):
+    """Of a struct, with the name that its wire should have."""
+
+    name: str
+    low: int
+    width: int
+
+    def holds(self, low: int, width: int) -> bool:
+        return self.low <= low and low + width <= self.low + self.width
+
+
 class Claim(NamedTuple):
-    """A variable stands for successive outputs of one cell."""
+    """A variable stands for successive outputs of one cell. It has `fields` if it holds several of a struct's."""
 
     nets: Nets
     is_cut: bool = False
+    fields: tuple[Field, ...] = ()
 
 
 def is_stored(cell: Any) -> bool:
     return isinstance(cell, _nir.FlipFlop | _nir.SyncReadPort)
+
+
+def can_slice(cell: Any) -> bool:
+    """Whether any of its outputs are an expression of their own."""
+    if isinstance(cell, _nir.Operator):
+        return cell.operator in (*BITWISE, "~", "m")
+    return isinstance(cell, _nir.Matches | _nir.PriorityMatch | _nir.AssignmentList)
 
 
 class Namer:
@@ -46,8 +66,8 @@ class Namer:
     def outputs(self, cell: int) -> list[Net]:
         return sorted(self._netlist.cells[cell].output_nets(cell))
 
-    def claim(self, name: str, nets: Nets, is_cut: bool = False) -> None:
-        self.claims[name] = Claim(nets, is_cut)
+    def claim(self, name: str, nets: Nets, is_cut: bool = False, fields: tuple[Field, ...] = ()) -> None:
+        self.claims[name] = Claim(nets, is_cut, fields)
         self.places |= {net: (name, bit) for bit, net in enumerate(nets)}
 
     def can_claim(self, nets: Nets) -> bool:
@@ -65,13 +85,47 @@ class Namer:
                 nets = self._fold.all(self._netlist.signals[signal])
                 for low, run in _runs(nets):
                     if self.can_claim(run) and self._netlist.cells[run[0].cell].module_idx == index:
-                        suffix = "" if len(run) == len(nets) else f"_{low}"
-                        self.claim(self.fresh(self.path(index, local + suffix)), run, CUT in signal.attrs)
+                        self._name_run(signal, self.path(index, local), low, run)
+
+    def _name_run(self, signal: Any, name: str, low: int, run: Nets) -> None:
+        """`run` is the signal's bits from `low` on. It is cut between a struct's fields, if its cell allows that."""
+        stem = name.removesuffix("_payload")
+        high = low + len(run)
+        fields = _fields(signal._format, stem) if isinstance(signal._format, Format.Struct) else ()
+        met = [field for field in fields if field.low < high and low < field.low + field.width]
+        if not met:
+            self.claim(self.fresh(name if len(run) == len(signal) else f"{stem}_{low}"), run, CUT in signal.attrs)
+        elif len(met) == 1 or can_slice(self._netlist.cells[run[0].cell]):
+            for field in met:
+                start = max(low, field.low)
+                part = run[start - low : field.low + field.width - low]
+                self.claim(self.fresh(field.name + f"_{start - field.low}" * (len(part) < field.width)), part)
+        else:
+            whole = (field for field in met if low <= field.low and field.low + field.width <= high)
+            inner = tuple(field._replace(low=field.low - low) for field in whole)
+            self.claim(self.fresh(stem if len(run) == len(signal) else f"{met[0].name}_onward"), run, fields=inner)
 
     def _is_register(self, signal: Any) -> bool:
         nets = self._netlist.signals[signal]
         cell = self._netlist.cells[nets[0].cell] if nets and nets[0].is_cell else None
         return cell is not None and is_stored(cell) and cell.src_loc == signal.src_loc
+
+
+def _fields(layout: Any, name: str, low: int = 0) -> Iterator[Field]:
+    """The innermost ones. A struct's fields lie side by side, the first lowest."""
+    for key, member in layout._fields.items():
+        own = f"{name}_{key.strip('_')}"
+        width = _width(member)
+        if isinstance(member, Format.Struct):
+            yield from _fields(member, own, low)
+        elif width:
+            yield Field(own, low, width)
+        low += width
+
+
+def _width(member: Any) -> int:
+    """Amaranth keeps a signal's layout only as the way to print it."""
+    return len(Value.cast(member._chunks[0][0] if isinstance(member, Format) else member._value))
 
 
 def _runs(nets: Nets) -> Iterator[tuple[int, Nets]]:

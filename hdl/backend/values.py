@@ -24,7 +24,7 @@ from .expressions import (
     selected,
 )
 from .folding import ONE, REDUCTIONS, ZERO, Folder, Net, Nets, is_constant, number
-from .naming import Namer
+from .naming import Namer, can_slice
 
 # A low bit of the result needs no higher bit of the operands.
 _FROM_LOW_BITS = ("+", "-", "*", "<<")
@@ -95,7 +95,7 @@ class ValueBuilder:
                 return self._of_cell(cell, first.bit, first.bit + len(run))
             outputs = self._outputs(first.cell)
             is_free = not any(net in self._places for net in outputs)
-            self._variables.name_term(outputs if is_free and not self._can_slice(cell) else run)
+            self._variables.name_term(outputs if is_free and not can_slice(cell) else run)
         return self._variables.bits(*self._places[first], len(run))
 
     def _is_inverted_name(self, cell: Any, run: Nets) -> bool:
@@ -103,18 +103,13 @@ class ValueBuilder:
             return False
         return self._fold(cell.inputs[0][run[0].bit]) in self._places
 
-    def _can_slice(self, cell: Any) -> bool:
-        if isinstance(cell, _nir.Operator):
-            return cell.operator in (*BITWISE, "~", "m")
-        return isinstance(cell, _nir.Matches | _nir.PriorityMatch | _nir.AssignmentList)
-
     def _can_stand_alone(self, first: Net, width: int) -> bool:
         """Whether some of a cell's outputs are an expression of their own. Neither language can slice one."""
         cell = self._cells[first.cell]
         if isinstance(cell, _nir.Operator | _nir.Part | _nir.AsyncReadPort) and first.bit == 0:
             if width == cell.width or getattr(cell, "operator", "") in _FROM_LOW_BITS:
                 return True
-        return self._can_slice(cell)
+        return can_slice(cell)
 
     def definition(self, nets: Nets) -> Expression:
         """What drives a variable that has claimed some outputs of a combinational cell."""

@@ -19,6 +19,7 @@ from .core_set import DATASHEET_FILE, CoreSet, core_source
 from .datasheet import datasheet
 from .folder import CODE_FILE, MANIFEST_FILE, Manifest, read_manifest, write_folder
 from .kinds import CONTROLLER, KINDS, PAGE, STREAM, WORD, Kind, kind_for
+from .provenance import command_inputs, folder_command, stamped
 from .templating import render
 
 log = logging.getLogger(__name__)
@@ -74,8 +75,8 @@ def generate_controller(
         options["data_width"] = parse_integer(data_width, "--data-width")
     if id_width is not None:
         options["id_width"] = parse_integer(id_width, "--id-width")
-    if preload is not None:
-        options["preload"] = (preload if isinstance(preload, bytes | bytearray) else read_image(preload)).hex()
+    if content := preload if isinstance(preload, bytes | bytearray | None) else read_image(preload):
+        options["preload"] = content.hex()
     return export(CONTROLLER, code, folder, name, options, style)
 
 
@@ -170,11 +171,10 @@ def folder_files(
     listed = {"modules": cores.modules, "vectors": bench.vectors}
     files[f"{name}.core"] = render("fusesoc.core", name=name, code=code, style=style, **listed)
     rates = {module: core.bits_per_clock for module, core in cores.modules.items()}
-    return (
-        Manifest(kind.name, name, code.fingerprint, rates, {**kind.options, **options, **style.options}),
-        files,
-        cores,
-    )
+    manifest = Manifest(kind.name, name, code.fingerprint, rates, {**kind.options, **options, **style.options})
+    command = folder_command(kind.command, kind.implied_options, manifest)
+    files = {file: stamped(file, text, command) for file, text in (files | command_inputs(manifest)).items()}
+    return manifest, files, cores
 
 
 def open_folder(folder: PathLike) -> tuple[Kind, CoreSet]:

@@ -49,7 +49,7 @@ class MemoryCore(Core):
         self.inject = bool(inject)
         self.encoder = WordEncoder(code)
         self.decoder = WordDecoder(code, pipeline)
-        self.store = Write(Signal(), Signal(self.address_bits), Signal(code.errors.cells))
+        self.store = Write(Signal(), Signal(self.address_bits), Signal(code.errors.cells, name="new_word"))
         if self.two_clocks:
             self.clock_domains = TWO_CLOCKS
 

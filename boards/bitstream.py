@@ -14,6 +14,7 @@ from ..hdl.backend.style import HdlStyle
 from ..hdl.export.exporter import folder_files
 from ..hdl.export.folder import write_folder
 from ..hdl.export.kinds import kind_for
+from ..hdl.export.provenance import command_line, stamped
 from ..hdl.flow.yowasp import ToolError, require_tool, run_tool, warm_up
 from ..models.code.block_code import BlockCode
 from ..models.exceptions import InputError
@@ -90,7 +91,9 @@ def build_bitstream(
         style = HdlStyle(no_initial_values=no_initial_values, harden=harden)
         manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width}, style)
         modules = [*manifest.modules, f"{_NAME}_selftest"]
-        files[f"{_NAME}_selftest.v"] = selftest_verilog(design, no_initial_values)
+        command = command_line(f"board {board_name.lower()}", {"width": design.width, **style.options})
+        selftest = f"{_NAME}_selftest.v"
+        files[selftest] = stamped(selftest, selftest_verilog(design, no_initial_values), command)
         for module in modules:
             platform.add_file(f"{module}.v", files[f"{module}.v"])
         report = _run(platform, _Top(design, no_initial_values), work)

@@ -36,6 +36,7 @@ MUTANTS_OF_A_KIND = dict(zip(KINDS, (10, 6, 8, 6)))
 
 CAUGHT = "caught"
 PASSED = "passed"
+TOO_LARGE = "too large for a proof"
 
 
 def simulated(job: Job, verilog: str) -> str:
@@ -62,6 +63,11 @@ def outcome(job: Job, sound: str, mutated: str) -> str:
     bench = [file.read_text() for file in sorted(Path(find_spec(job.bench).origin).parent.glob("*.py"))]
     if kept((mutated, repr(job.script), *bench), lambda: simulated(job, mutated)) == CAUGHT:
         return CAUGHT
+    if sound == mutated:
+        return equivalence.EQUIVALENT
+    # With the product decoder's RAMs as registers, ABC does not even match the sound core to itself in minutes.
+    if job.top.endswith("decoder") and "// product code" in sound:
+        return TOO_LARGE
     proof = Path(equivalence.__file__).read_text()
     return kept((sound, mutated, proof), lambda: equivalence.compare(sound, mutated, job.top))
 
@@ -122,7 +128,8 @@ or one signal dropped from the condition under which a register changes.
 Each core gets a seeded sample of up to {most}, and each mutant the bench of
 `clusterecc sim --simulator icarus`. It caught {caught} of {tried}, or {caught / tried:.1%}.
 Of the other {tried - caught}, {totals[equivalence.EQUIVALENT]} are proven equivalent: no inputs, for any number of
-clocks, make their ports differ from the sound core's.
+clocks, make their ports differ from the sound core's. All the rest count as missed. Of those, "different" means that some inputs
+do make the ports differ, if only in timing, and "undecided" that the proof ran out of time.
 
 {table(headings, rows)}
 {table(["Core", "Surviving mutant", "Outcome of the proof"], survivors) if survivors else ""}"""

@@ -79,7 +79,7 @@ class Equalizer:
 
     def _forget_cells(self) -> None:
         """The next round is then a plain linear filter."""
-        self._prior = np.zeros(self._shape, np.float32)
+        self._prior: Image = np.zeros(self._shape, np.float32)
         self._prior_spectrum = np.zeros_like(self._transfer)
 
     def _variance_near_blind_pixels(self) -> Image:

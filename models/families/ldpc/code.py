@@ -23,7 +23,7 @@ from ...types import Bits, Indices
 from ..iterative import IterativeCode
 from .arithmetic import DEFAULT_SOFT_BITS, MAX_ITERATIONS, SOFT_BITS
 from .codec import DecodedFrames, LdpcCodec
-from .graph import Graph
+from .graph import MIN_BANDS, Graph
 from .promise import parse_erasures, prove_erasures, require_one_wrong_cell_corrected
 from .search import grow_graph, profile_for
 from .soft_input import SoftInput
@@ -36,6 +36,7 @@ HIGHEST_RATE = 0.95
 _ATTEMPTS = 3
 # Larger graphs are slow to grow and hardly differ, so only one is.
 _CELLS_FOR_ATTEMPTS = 1 << 18
+_FEWEST_BANDS = "three bands leave light codewords, so noise can give a silent error; a lower --rate has more bands"
 
 
 class LdpcCode(SoftInput, IterativeCode):
@@ -139,6 +140,7 @@ class LdpcCode(SoftInput, IterativeCode):
             "rows": ", ".join(f"{count} of weight {weight}" for weight, count in weights),
             "decoder": f"layered min-sum on {self.soft_bits}-bit input, for at most {MAX_ITERATIONS} iterations",
             **({"erasures": f"{self.erasures.spec} is filled in wherever it lies"} if self.erasures else {}),
+            **({"caution": _FEWEST_BANDS} if self.band_count == MIN_BANDS else {}),
         }
 
     @cached_property
@@ -192,10 +194,8 @@ def _band_count(height: int, wish: Any) -> int:
 
 def _refuse_other_wishes(request: Request) -> None:
     errors = request.errors
-    if errors.wrap or errors.count > 1 or errors.max_weight:
-        raise UnsupportedError(
-            "--wrap, --count and --max-weight qualify --errors, which an ldpc code does not take", "Drop them"
-        )
+    if errors.wrap or errors.count > 1:
+        raise UnsupportedError("--wrap and --count qualify --errors, which an ldpc code does not take", "Drop them")
     if request.detect:
         raise UnsupportedError(
             "an ldpc code corrects what it can, so it cannot promise to flag anything", "Drop --detect"

@@ -106,7 +106,7 @@ def design(
     shape = {"max_weight": max_weight, "count": count, "wrap": wrap}
     search = {"seed": seed, "effort": effort, "optimize": optimize, "check_bits": check_bits, "guard_bits": guard_bits}
     family = _family_for(family, parameters)
-    errors = _errors_for(family, errors)
+    errors = _errors_for(family, errors, max_weight)
     wish = _Wish(family, errors, shape, detect, parameters, search, tile, interleave, invert, address_bits)
     sides = split_list(array, SIDE_SEPARATOR)
     open_axes = [axis for axis, side in enumerate(sides) if str(side).lower() == "n"]
@@ -228,12 +228,14 @@ def _family_for(family: str, parameters: dict[str, Any]) -> str:
     return family
 
 
-def _errors_for(family: str, errors: Any) -> Any:
+def _errors_for(family: str, errors: Any, max_weight: int | None) -> Any:
     fixed = None if family == "auto" else family_class(family).fixed_errors
     if fixed and errors is not None:
         raise InputError(
             f"--family {family} takes a --rate and no --errors", "For a cluster of unknown cells, give --erasures"
         )
+    if fixed and max_weight is not None:
+        raise InputError(f"--max-weight qualifies --errors, which --family {family} does not take", "Drop it")
     if not fixed and errors is None:
         raise InputError("--errors is required", "Name what to correct, like --errors box:3x3")
     return fixed or errors
@@ -248,6 +250,8 @@ def _smallest_carrying(wanted: int, sides: list[Any], axis: int, wish: _Wish) ->
         return [*fixed[:axis], side, *fixed[axis + 1 :]]
 
     side = wanted // slab + 1
+    if wish.family != "auto" and not (named := family_class(wish.family)).is_exact:
+        side = max(side, named.sides[0])
     failures = 0
     while True:
         try:

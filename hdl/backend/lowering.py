@@ -53,7 +53,7 @@ def lower(
     """
     top = glue or Module()
     top.submodules.core = design
-    signals = {}
+    signals: dict[str, Any] = {}
     prefixes = domains if clocked else {}
     for domain_name, prefix in prefixes.items():
         # So each register says whether it is reset, and the style says how.

@@ -78,9 +78,9 @@ class Loads:
     def _split_clear(self, statements: list[Statement]) -> tuple[Branch | None, list[Statement]]:
         """The branch that sets the whole register to a constant before all else, and what happens otherwise."""
         match statements:
-            case [Update(name, 0, Selection(_, condition, chosen, otherwise))]:
-                statements = [Branch(condition, [Update(name, 0, chosen)], [Update(name, 0, otherwise)])]
-        match statements:
+            case [Update(name, 0, Selection() as choice)]:
+                sides: list[list[Statement]] = [[Update(name, 0, side)] for side in (choice.chosen, choice.otherwise)]
+                return self._split_clear([Branch(choice.condition, *sides)])
             case [Branch(condition, then, otherwise)] if self._is_constant(then):
                 return Branch(condition, then), otherwise
             case [Branch(condition, then, otherwise)] if self._is_constant(otherwise):

@@ -33,16 +33,14 @@ def tally(editor: Editor, name: str, registers: Sequence[TripledRegister], memor
     with editor.appending(_HEADING):
         lanes = zip(*([variables[copy.name].whole for copy in copies] for copies in tripled))
         watched = [editor.named(f"upset_watched{index}", concatenated(lane)) for index, lane in enumerate(lanes)]
-        flags = [
-            _delayed(editor, "upset_in_registers", _compared(editor, "upset_chains", watched, _CHAINS, domain), domain)
-        ]
+        verdicts = _compared(editor, "upset_chains", watched, _CHAINS, domain)
+        flags = [_delayed(editor, "upset_in_registers", verdicts, domain)]
         for memory in memories:
             wanted = f"upset_in_{memory.name}"
             # So many chains that none has a register within it.
             chains = ceil_div(memory.swept[0].width, _LINKS_A_CLOCK)
-            differs = _delayed(
-                editor, f"{wanted}_word", _compared(editor, wanted, memory.swept, chains, domain), domain
-            )
+            verdicts = _compared(editor, wanted, memory.swept, chains, domain)
+            differs = _delayed(editor, f"{wanted}_word", verdicts, domain)
             counts = _delayed(editor, f"{wanted}_counts", memory.counts, domain)
             flags.append(editor.wire(wanted, bitwise("&", [counts, _any(differs)])))
         pulse = editor.declare("upset_seen", "register", 1)

@@ -122,7 +122,9 @@ def _map(source: Path, top: str, cell_set: CellSet) -> None:
         f"synth -flatten -top {require_identifier(top)} -run :fine; "
         f"memory_map -rom-only; memory_map t:$mem_v2 r:SIZE<={MAX_REGISTER_FILE} %i; "
         "opt -full; techmap; opt -fast; tee -q -o generic.json stat -json; "
-        f"dfflibmap {libraries}; abc {libraries} -script map.abc; opt_clean -purge; "
+        f"dfflibmap {libraries}; abc {libraries} -script map.abc; "
+        # The modules that keep a hardened core's copies apart have done their work, and are plain wires.
+        "setattr -mod -unset keep_hierarchy; flatten -noscopeinfo; opt_clean -purge; "
         f"tee -q -o mapped.json stat -json {libraries}; write_json netlist.json; "
         "splitnets; write_verilog -noattr -noexpr netlist.v"
     )

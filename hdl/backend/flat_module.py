@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from textwrap import wrap
 from typing import Any
 
 from .attributes import KEPT_REGISTER, KEPT_WIRE
-from .expressions import BitRange, Constant, Expression, IndexedPart, MemoryWord, leaves
+from .expressions import BitRange, Concatenation, Constant, Expression, IndexedPart, MemoryWord, leaves
 from .style import HdlStyle
 
 CLOCK = "clk"
@@ -64,6 +65,14 @@ class Assignment:
     is_cut: bool = False
     # Whether it is one of several equal wires, which synthesis must take for different ones.
     is_copy: bool = False
+    comment: str = ""
+    # If there are any, one for each bit. The value then is a concatenation of single bits, or one bit.
+    notes: Sequence[str] = ()
+    is_constant: bool = False
+
+    @property
+    def noted_bits(self) -> Iterator[tuple[Expression, str]]:
+        return zip(self.value.operands if isinstance(self.value, Concatenation) else [self.value], self.notes)
 
 
 @dataclass(frozen=True)
@@ -201,6 +210,17 @@ def blocks(items: Iterable[Item]) -> Iterator[Assignment | Instantiation | list[
 
 def indented(lines: Iterable[str]) -> list[str]:
     return [f"    {line}" if line else line for line in lines]
+
+
+def comment_lines(mark: str, text: str) -> list[str]:
+    """Short enough that `wrapped` leaves them alone, even when they are indented."""
+    return [f"{mark} {line}" for line in wrap(text, _LINE - 8)]
+
+
+def with_note(line: str, mark: str, note: str) -> list[str]:
+    """The note ends the line if there is room, and else stands above it."""
+    noted = f"{line}  {mark} {note}"
+    return [noted] if note and len(noted) <= _LINE - 4 else [*comment_lines(mark, note), line]
 
 
 def wrapped(lines: Iterable[str]) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Constant folding on Amaranth's netlist, a net at a time."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from amaranth.hdl import _nir
@@ -29,9 +29,9 @@ def number(nets: Nets, unknown: int = 0) -> int:
 class Folder:
     """Calling it on a net gives the constant or the earlier net that it always equals, or else the net itself."""
 
-    def __init__(self, cells: Sequence[Any]) -> None:
+    def __init__(self, cells: Sequence[Any], unfolded: Iterable[Net] = ()) -> None:
         self._cells = cells
-        self._known: dict[Net, Net] = {ZERO: ZERO, ONE: ONE}
+        self._known: dict[Net, Net] = {net: net for net in (ZERO, ONE, *unfolded)}
 
     def __call__(self, net: Net) -> Net:
         if net not in self._known:

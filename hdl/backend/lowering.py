@@ -1,14 +1,26 @@
 """From an Amaranth design to a `FlatModule` of all that its outputs need."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 from amaranth.hdl import ClockDomain, Fragment, Module, _ir, _nir
 
-from .attributes import CARRIES_CODE, UNINITIALISED
-from .expressions import FALSE, TRUE, BitRange, Constant, Expression, MemoryWord, Operation, bitwise, inverted, selected
+from .attributes import CARRIES_CODE, COMMENT, CONSTANT, CUT, NOTE_SEPARATOR, NOTES, UNINITIALISED
+from .expressions import (
+    FALSE,
+    TRUE,
+    BitRange,
+    Concatenation,
+    Constant,
+    Expression,
+    MemoryWord,
+    Operation,
+    bitwise,
+    inverted,
+    selected,
+)
 from .flat_module import (
     CLOCK,
     Assignment,
@@ -92,13 +104,16 @@ class _Lowering:
         # The prefix of each clock's and each reset's port.
         self._clocks = {prefix + CLOCK: prefix for prefix in prefixes}
         self._resets = {prefix + style.reset_port: prefix for prefix in prefixes}
-        self._fold = Folder(self._cells)
+        self._fold = Folder(
+            self._cells, (net for signal, nets in netlist.signals.items() if COMMENT in signal.attrs for net in nets)
+        )
         self._namer = Namer(netlist, self._fold, reserved)
         self._values = ValueBuilder(self._cells, self._fold, self._namer, self)
         self.variables: dict[str, Variable] = {}
         self._needed: set[str] = set()
         self._undefined: deque[str] = deque()
         self._field_wires: dict[tuple[str, Field], str] = {}
+        self._gathered: dict[tuple[Net, ...], Variable] = {}
         self._memories: dict[int, str] = {}
         # Each with the index of its cell, which tells its module and its place in the source.
         self._items: list[tuple[int, Item]] = []
@@ -177,6 +192,18 @@ class _Lowering:
         self._items.append((cell, Assignment(name, value)))
         return name
 
+    def gathered(self, nets: Nets, parts: Callable[[], Expression]) -> Expression:
+        """The plain form spells out a long signal once. Outputs and probes are such wires already."""
+        key = tuple(nets)
+        if not self._style.is_plain or key not in self._namer.gathered or self._context[1] == 0:
+            return parts()
+        if key not in self._gathered:
+            wire = Variable(self._namer.fresh(self._namer.gathered[key]), "wire", len(nets))
+            self._gathered[key] = self.variables[wire.name] = wire
+            cell = max((net.cell for net in nets if net.is_cell), default=self._context[1])
+            self._items.append((cell, Assignment(wire.name, parts())))
+        return self._gathered[key].whole
+
     def name_term(self, nets: Nets) -> None:
         self._namer.claim(self._namer.fresh(f"{self._context[0].partition('_term')[0]}_term"), nets)
 
@@ -211,7 +238,7 @@ class _Lowering:
             yield from _guarded(enable, [Update(name, low, value(port.data[low:high]), address)], [])
 
     def _define(self, name: str) -> None:
-        nets, is_cut, _ = self._namer.claims[name]
+        nets, attributes, _ = self._namer.claims[name]
         index = nets[0].cell
         cell = self._cells[index]
         self._context = name, index
@@ -230,8 +257,19 @@ class _Lowering:
             label = self._namer.fresh(self._namer.path(cell.module_idx, cell.name))
             item = Instantiation(name, cell.type, label, cell.parameters, inputs, outputs)
         else:
-            item = Assignment(name, self._values.definition(nets), is_cut)
+            item = self._assignment(name, nets, attributes)
         self._items.append((index, item))
+
+    def _assignment(self, name: str, nets: Nets, attributes: Mapping[str, Any]) -> Assignment:
+        definition = self._values.definition
+        comment = attributes.get(COMMENT, "")
+        if NOTES in attributes:
+            bits = tuple(definition([net]) for net in nets)
+            value = Concatenation(len(bits), bits) if len(bits) > 1 else bits[0]
+            return Assignment(name, value, comment=comment, notes=attributes[NOTES].split(NOTE_SEPARATOR))
+        return Assignment(
+            name, definition(nets), CUT in attributes, comment=comment, is_constant=CONSTANT in attributes
+        )
 
     def _domain(self, cell: Any) -> Domain:
         def prefix(net: Net, ports: Mapping[str, str]) -> str:

@@ -1,16 +1,19 @@
 """Which variable each net of Amaranth's netlist lies in."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from amaranth.hdl import Format, Value, _nir
 
-from .attributes import CUT
+from .attributes import COMMENT, CONSTANT
 from .expressions import BITWISE
 from .folding import Folder, Net, Nets
 from .names import FreshNames
+
+# A concatenation of so many parts is short enough to repeat.
+_FEW_RUNS = 3
 
 
 class Field(NamedTuple):
@@ -28,8 +31,9 @@ class Claim(NamedTuple):
     """A variable stands for successive outputs of one cell. It has `fields` if it holds several of a struct's."""
 
     nets: Nets
-    is_cut: bool = False
-    fields: tuple[Field, ...] = ()
+    # Those of the signal that named it.
+    attributes: Mapping[str, Any]
+    fields: tuple[Field, ...]
 
 
 def is_stored(cell: Any) -> bool:
@@ -57,6 +61,8 @@ class Namer:
         self.claims: dict[str, Claim] = {}
         # The variable and the bit of each net.
         self.places: dict[Net, tuple[str, int]] = {}
+        # The name of each signal that gathers many variables.
+        self.gathered: dict[tuple[Net, ...], str] = {}
 
     def path(self, module: int, local: str = "") -> str:
         """Without the suffixes by which Amaranth tells equal names apart."""
@@ -66,8 +72,10 @@ class Namer:
     def outputs(self, cell: int) -> list[Net]:
         return sorted(self._netlist.cells[cell].output_nets(cell))
 
-    def claim(self, name: str, nets: Nets, is_cut: bool = False, fields: tuple[Field, ...] = ()) -> None:
-        self.claims[name] = Claim(nets, is_cut, fields)
+    def claim(
+        self, name: str, nets: Nets, attributes: Mapping[str, Any] | None = None, fields: tuple[Field, ...] = ()
+    ) -> None:
+        self.claims[name] = Claim(nets, attributes or {}, fields)
         self.places |= {net: (name, bit) for bit, net in enumerate(nets)}
 
     def can_claim(self, nets: Nets) -> bool:
@@ -80,10 +88,12 @@ class Namer:
     def name_signals(self) -> None:
         for index, module in enumerate(self._netlist.modules):
             named = [(signal, local) for signal, local in module.signal_names.items() if local]
-            # A register goes by its own name, not by that of a wire that repeats it.
-            for signal, local in sorted(named, key=lambda entry: not self._is_register(entry[0])):
+            for signal, local in sorted(named, key=lambda entry: not self._goes_first(entry[0])):
                 nets = self._fold.all(self._netlist.signals[signal])
-                for low, run in _runs(nets):
+                runs = list(_runs(nets))
+                if len(runs) > _FEW_RUNS and (tuple(nets) not in self.gathered or self.can_claim(runs[0][1])):
+                    self.gathered[tuple(nets)] = self.path(index, local)
+                for low, run in runs:
                     if self.can_claim(run) and self._netlist.cells[run[0].cell].module_idx == index:
                         self._name_run(signal, self.path(index, local), low, run)
 
@@ -94,7 +104,8 @@ class Namer:
         fields = _fields(signal._format, stem) if isinstance(signal._format, Format.Struct) else ()
         met = [field for field in fields if field.low < high and low < field.low + field.width]
         if not met:
-            self.claim(self.fresh(name if len(run) == len(signal) else f"{stem}_{low}"), run, CUT in signal.attrs)
+            name = name.upper() if CONSTANT in signal.attrs else name
+            self.claim(self.fresh(name if len(run) == len(signal) else f"{stem}_{low}"), run, signal.attrs)
         elif len(met) == 1 or can_slice(self._netlist.cells[run[0].cell]):
             for field in met:
                 start = max(low, field.low)
@@ -105,7 +116,10 @@ class Namer:
             inner = tuple(field._replace(low=field.low - low) for field in whole)
             self.claim(self.fresh(stem if len(run) == len(signal) else f"{met[0].name}_onward"), run, fields=inner)
 
-    def _is_register(self, signal: Any) -> bool:
+    def _goes_first(self, signal: Any) -> bool:
+        """A register or a commented signal goes by its own name, not by that of a wire that repeats it."""
+        if COMMENT in signal.attrs:
+            return True
         nets = self._netlist.signals[signal]
         cell = self._netlist.cells[nets[0].cell] if nets and nets[0].is_cell else None
         return cell is not None and is_stored(cell) and cell.src_loc == signal.src_loc

@@ -5,7 +5,12 @@ from typing import Any
 
 from ...models.exceptions import InputError
 
-_CHOICES = {"reset": ("sync", "async"), "reset_active": ("high", "low"), "language": ("verilog", "vhdl")}
+_CHOICES = {
+    "reset": ("sync", "async"),
+    "reset_active": ("high", "low"),
+    "language": ("verilog", "vhdl"),
+    "rtl": ("tuned", "plain"),
+}
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,7 @@ class HdlStyle:
 
     With `ram_modules`, each RAM is a module of its own. With `harden`, no one upset of the state does harm, and
     with `count_all_upsets` a controller counts those in its wide registers and its queues too.
+    `rtl` is "tuned" for area and speed, or "plain" to be reviewed.
     """
 
     reset: str = "sync"
@@ -23,6 +29,7 @@ class HdlStyle:
     ram_modules: bool = False
     harden: bool = False
     count_all_upsets: bool = False
+    rtl: str = "tuned"
 
     def __post_init__(self) -> None:
         for flag in (option.name for option in fields(self) if option.type is bool):
@@ -44,6 +51,10 @@ class HdlStyle:
     @property
     def is_vhdl(self) -> bool:
         return self.language == "vhdl"
+
+    @property
+    def is_plain(self) -> bool:
+        return self.rtl == "plain"
 
     @property
     def reset_port(self) -> str:

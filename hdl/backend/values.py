@@ -41,6 +41,9 @@ class Variables(Protocol):
     def helper(self, purpose: str, value: Expression) -> str:
         """The name of a new wire."""
 
+    def gathered(self, nets: Nets, parts: Callable[[], Expression]) -> Expression:
+        """The `parts`, or a wire that holds them."""
+
     def name_term(self, nets: Nets) -> None:
         """Claim some nets that no signal names."""
 
@@ -64,7 +67,8 @@ class ValueBuilder:
                 self._uses.update(set(map(fold, cell.input_nets())))
 
     def value(self, nets: Nets) -> Expression:
-        return concatenated([self._run(run) for run in self._runs(self._fold.all(nets))])
+        folded = self._fold.all(nets)
+        return self._variables.gathered(folded, lambda: concatenated([self._run(run) for run in self._runs(folded)]))
 
     def address(self, port: Any) -> Expression:
         return self.value(port.addr or [ZERO])

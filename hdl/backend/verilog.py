@@ -29,9 +29,11 @@ from .flat_module import (
     Update,
     Variable,
     blocks,
+    comment_lines,
     indented,
     kept_copies,
     mentions,
+    with_note,
     wrapped,
 )
 from .lowering import PROBES, lower
@@ -40,6 +42,8 @@ from .lowering import PROBES, lower
 NO_CUTS = "CLUSTERECC_NO_CUTS"
 # Quartus refuses a loop of more than 5,000 turns.
 _LONGEST_LOOP = 4096
+# In the plain form a wider constant is in hex, with all its digits, so that masks and columns line up.
+_DECIMAL_BITS = 4
 
 _CUT_MODULE = f"""
 // A plain wire. It holds Yosys to logic that was planned for LUTs of 4 inputs.
@@ -168,6 +172,10 @@ class _VerilogPrinter:
         self._kept = kept_copies(module)
 
     def lines(self) -> Iterator[str]:
+        """With no two blank lines in a row."""
+        return (line for previous, line in pairwise(["", *self._lines()]) if previous or line)
+
+    def _lines(self) -> Iterator[str]:
         module = self._module
         ports = [f"{port.kind:<6} wire {_range(port.width)}{port.name}," for port in module.ports]
         yield from [f"module {module.name} (", *indented([*ports[:-1], ports[-1][:-1]]), ");"]
@@ -247,15 +255,26 @@ class _VerilogPrinter:
             return self._always(block)
         if isinstance(block, Instantiation):
             return self._instance(block)
+        # A commented wire starts a paragraph, and a list of bits ends one.
+        comment = comment_lines("//", block.comment)
+        return [*[""] * bool(comment), *comment, *self._assignment(block), *[""] * bool(block.notes)]
+
+    def _assignment(self, block: Assignment) -> list[str]:
+        width = block.value.width
+        if block.notes and not block.is_cut:
+            lines = self._declaration(self._variables[block.name])
+            for bit, (driver, note) in enumerate(block.noted_bits):
+                lines += with_note(f"assign {_select(block.name, width, bit, 1)} = {self._text(driver)};", "//", note)
+            return lines
         value = self._text(block.value)
         if block.is_cut or block.is_copy:
             kind = "apart" if block.is_copy else "cut"
             label = f"{block.name}__{kind}"
-            return [passed_through(f"{self._module.name}_{kind}", label, block.name, block.value.width, value)]
+            return [passed_through(f"{self._module.name}_{kind}", label, block.name, width, value)]
         if block.name in self._declared:
             return [f"assign {block.name} = {value};"]
         self._declared.add(block.name)
-        return [f"wire {_range(block.value.width)}{block.name} = {value};"]
+        return [f"{'localparam' if block.is_constant else 'wire'} {_range(width)}{block.name} = {value};"]
 
     def _always(self, registers: Sequence[Clocked]) -> list[str]:
         style = self._style
@@ -318,6 +337,8 @@ class _VerilogPrinter:
         match expression:
             case BitRange(width, name, low):
                 return _select(name, self._variables[name].width, low, width)
+            case Constant(width, value) if self._style.is_plain and width > _DECIMAL_BITS:
+                return f"{width}'h{value:0{(width + 3) // 4}x}"
             case Constant(width, value):
                 return _literal(value, width)
             case IndexedPart(width, name, low):

@@ -27,12 +27,15 @@ from .flat_module import (
     Clocked,
     FlatModule,
     Instantiation,
+    Item,
     Statement,
     Update,
     Variable,
     blocks,
+    comment_lines,
     indented,
     kept_copies,
+    with_note,
     wrapped,
 )
 from .vhdl_functions import Functions
@@ -96,7 +99,7 @@ class _VhdlPrinter:
         declarations = []
         for heading, items in module.sections.items():
             body += ["", f"-- {heading}", *(line for block in blocks(items) for line in self._block(block))]
-            declarations += [line for item in items for line in self._declaration(self._variables[item.name])]
+            declarations += [line for item in items for line in self._declaration_for(item)]
         roms = (variable for variable in self._variables.values() if variable.kind == "rom")
         declarations += [line for rom in roms for line in self._declaration(rom)]
         declarations += _attributes(kept_copies(module))
@@ -107,6 +110,12 @@ class _VhdlPrinter:
         yield from ["    );", "end entity;", "", f"architecture rtl of {module.name} is"]
         yield from indented(self._functions.lines())
         yield from [*indented(declarations), "begin", *indented(body[1:]), "end architecture;"]
+
+    def _declaration_for(self, item: Item) -> list[str]:
+        if isinstance(item, Assignment) and item.is_constant:
+            constant = f"constant {item.name} : {_type(item.value.width)} := {self._text(item.value)};"
+            return [*comment_lines("--", item.comment), constant]
+        return self._declaration(self._variables[item.name])
 
     def _declaration(self, variable: Variable) -> list[str]:
         name = variable.name
@@ -128,6 +137,15 @@ class _VhdlPrinter:
             return self._process(block)
         if isinstance(block, Instantiation):
             return self._instance(block)
+        return [] if block.is_constant else [*comment_lines("--", block.comment), *self._assignment(block)]
+
+    def _assignment(self, block: Assignment) -> list[str]:
+        if block.notes:
+            lines = []
+            for bit, (driver, note) in enumerate(block.noted_bits):
+                target = _select(block.name, block.value.width, bit, 1)
+                lines += with_note(f"{target} <= {self._text(driver)};", "--", note)
+            return lines
         if self._variables[block.name].kind == "output" and block.value.width > 1:
             return [f"{block.name} <= std_logic_vector({self._vector(block.value)});"]
         value = block.value

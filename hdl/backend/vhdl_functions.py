@@ -22,12 +22,12 @@ begin
     return folded;
 end function;"""
 _EQUAL = """\
-function is_equal(left_side, right_side : unsigned) return std_logic is
+function is_equal(bits, wanted : unsigned) return std_logic is
 begin
     -- synthesis translate_off
-    if is_x(std_logic_vector(left_side xor right_side)) then return not or_of(left_side xor right_side); end if;
+    if is_x(std_logic_vector(bits xor wanted)) then return not or_of(bits xor wanted); end if;
     -- synthesis translate_on
-    if left_side = right_side then return '1'; else return '0'; end if;
+    if bits = wanted then return '1'; else return '0'; end if;
 end function;"""
 _LESS = """\
 function is_less(left_side, right_side : {kind}) return std_logic is

@@ -10,6 +10,7 @@ from ...models.code.block_code import BlockCode
 from ...models.text import format_sides
 from ..backend.flat_module import FlatModule
 from ..backend.lowering import lower
+from ..backend.plain_form import plainly
 from ..backend.ram_modules import with_ram_modules
 from ..backend.style import DEFAULT_STYLE, ColdResetStyle, HdlStyle
 from ..backend.verilog import verilog_text
@@ -47,6 +48,7 @@ def banner(code: BlockCode, what: str) -> str:
 
 def flat_core(core: Core, module: str, style: HdlStyle) -> FlatModule:
     flat = hardened_core(core, module, style).module if style.harden else lowered_core(core, module, style)
+    flat = plainly(flat) if style.is_plain else flat
     return with_ram_modules(flat) if style.ram_modules else flat
 
 

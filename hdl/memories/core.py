@@ -39,7 +39,7 @@ class MemoryCore(Core):
 
     code: Code
 
-    def configure(self, code: Code, depth: int, two_clocks: bool, inject: bool, pipeline: int) -> None:
+    def configure(self, code: Code, depth: int, two_clocks: bool, inject: bool, pipeline: int, rtl: str) -> None:
         """Check and keep the options that both have."""
         self.code = _require_one_short_codeword(code)
         self.depth = self.fitted_depth(parse_integer(depth, "--depth", low=2), bool(two_clocks))
@@ -47,8 +47,8 @@ class MemoryCore(Core):
         self.address_bits = (self.depth - 1).bit_length()
         self.two_clocks = bool(two_clocks)
         self.inject = bool(inject)
-        self.encoder = WordEncoder(code)
-        self.decoder = WordDecoder(code, pipeline)
+        self.encoder = WordEncoder(code, rtl=rtl)
+        self.decoder = WordDecoder(code, pipeline, rtl=rtl)
         self.store = Write(Signal(), Signal(self.address_bits), Signal(code.errors.cells, name="new_word"))
         if self.two_clocks:
             self.clock_domains = TWO_CLOCKS

@@ -37,7 +37,8 @@ class Fetcher:
     If the code protects an address, `word_address` is the one at which `word` must be a codeword.
     """
 
-    def __init__(self, name: str, code: Code, address_bits: int, has_overlay: bool = False) -> None:
+    def __init__(self, name: str, code: Code, address_bits: int, has_overlay: bool = False, *, is_plain: bool) -> None:
+        self._is_plain = is_plain
         self.name = name
         self._code = code
         self.enable = Signal()
@@ -65,7 +66,10 @@ class Fetcher:
         address = Const(0) if self.word_address is None else register(m, self.address, f"{self.name}_raw_address")
         overlay: Value = Const(0)
         for age, write in enumerate(on_their_way):
-            meets = _writes_to(m, write, self.address, f"{self.name}_meets{age}")
+            if self._is_plain:
+                meets = write.enable & (write.address == self.address)
+            else:
+                meets = _writes_to(m, write, self.address, f"{self.name}_meets{age}")
             is_forwarded = register(m, meets, f"{self.name}_forwards{age}")
             if self.overlay is None:
                 word = Mux(is_forwarded, write.data, word)

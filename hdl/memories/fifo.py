@@ -74,8 +74,9 @@ class ProtectedFifo(MemoryCore):
         two_clocks: bool = False,
         inject: bool = False,
         pipeline: int = 1,
+        rtl: str = "tuned",
     ) -> None:
-        self.configure(code, depth, two_clocks, inject, pipeline)
+        self.configure(code, depth, two_clocks, inject, pipeline, rtl)
         code.require_no_address("FIFOs")
         self.width = max(1, code.data_bits - 1) if width is None else parse_integer(width, "--width", low=1)
         if self.width >= code.data_bits:

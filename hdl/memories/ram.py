@@ -1,5 +1,6 @@
 """A RAM with plain ports, whose words are codewords."""
 
+from functools import partial
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
@@ -16,6 +17,7 @@ from ..lib.ram import Write
 from ..lib.xor import compact_product
 from ..word.cores import WordDecoder, inverted_cells
 from ..word.finder import parity_checks
+from ..word.plain import masked_parities
 from .core import INJECT_MEANING, MemoryCore
 from .fetcher import FETCH_LATENCY, Fetcher
 from .scrubber import Scrubber
@@ -40,6 +42,12 @@ _MEANINGS = {
     "scrub_address_o": "the word that the scrubber is at, and that its two flags speak of",
     "scrub_done_o": "high for one clock when a sweep of all the words ends",
 }
+
+# The plain form's comments on the masks of a merge, and on their parities.
+_OLD_ERROR = (
+    "The inverse of the check cells' columns of the matrix, with a mask for each row.",
+    "The check cells that have the old word's syndrome. Flipping them keeps an uncorrectable word uncorrectable.",
+)
 
 
 def _require_servable(ports: str, two_clocks: bool, byte_writes: bool, scrub: bool) -> None:
@@ -75,9 +83,10 @@ class ProtectedRam(MemoryCore):
         inject: bool = False,
         pipeline: int = 0,
         initialised: bool = True,
+        rtl: str = "tuned",
     ) -> None:
         _require_servable(ports, two_clocks, byte_writes, scrub)
-        self.configure(code, depth, two_clocks, inject, pipeline)
+        self.configure(code, depth, two_clocks, inject, pipeline, rtl)
         if 0 < code.address_bits < self.address_bits:
             raise InputError(
                 f"{self.depth:,} words take {self.address_bits} address bits, but the code covers {code.address_bits}",
@@ -94,13 +103,14 @@ class ProtectedRam(MemoryCore):
 
         # An overlay after the decoder's registers would cost LUTs of its own.
         has_overlay = self.write_latency == 1 and not inject and not self.decoder.pipeline
-        self.fetcher = Fetcher("read", code, self.address_bits, has_overlay)
+        fetcher = partial(Fetcher, code=code, address_bits=self.address_bits, is_plain=self.decoder.is_plain)
+        self.fetcher = fetcher("read", has_overlay=has_overlay)
         # With one port, the user never reads in a clock in which a merge does.
         self.has_merge_port = self.byte_writes and not self.has_one_port
-        self.merge_fetcher = Fetcher("merge", code, self.address_bits) if self.has_merge_port else self.fetcher
+        self.merge_fetcher = fetcher("merge") if self.has_merge_port else self.fetcher
         # A merged word must be ready for the next write a clock later, so its decoder can have no registers.
         needs_own_decoder = self.has_merge_port or (self.byte_writes and self.decoder.pipeline)
-        self.merge_decoder = WordDecoder(code) if needs_own_decoder else self.decoder
+        self.merge_decoder = WordDecoder(code, rtl=rtl) if needs_own_decoder else self.decoder
         super().__init__(self._members())
 
     def _members(self) -> dict[str, Any]:
@@ -266,7 +276,9 @@ class ProtectedRam(MemoryCore):
         checks = parity_checks(code)
         of_check_cells = BitMatrix(tuple(checks.columns[cell] for cell in check_cells), checks.height)
         stays_bad = wire(m, decoder.uncorrectable_o & ~strobe.all(), "stays_bad")
-        flips = dict(zip(check_cells, compact_product(m, of_check_cells.inverse, decoder.syndrome_o, "old_error")))
+        solving = of_check_cells.inverse, decoder.syndrome_o, "old_error"
+        old_error = masked_parities(m, *solving, *_OLD_ERROR) if decoder.is_plain else compact_product(m, *solving)
+        flips = dict(zip(check_cells, old_error))
         error = Cat(flips[cell] & stays_bad if cell in flips else Const(0, 1) for cell in range(code.errors.cells))
         return wire(m, merged, "merged"), error
 

@@ -1,6 +1,6 @@
 """The word encoder and decoder."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Value
@@ -15,10 +15,13 @@ from ...models.code.frames import Status, as_numbers
 from ...models.exceptions import InputError
 from ...models.text import counted, parse_integer
 from ...models.types import Bits
+from ..backend.style import HdlStyle
 from ..core import Core, Port, member_ports
+from ..lib.annotated import commented, named_constant
 from ..lib.logic import delay, wire
 from ..lib.xor import compact_product
 from .finder import error_finder, parity_checks
+from .plain import PlainFinder, masked_parities
 
 MAX_STAGES = 8
 
@@ -78,6 +81,15 @@ def require_word_code(code: object) -> Code:
     return code
 
 
+class _ParityNames(NamedTuple):
+    """The names of a core's parities before and after `--invert`, and the plain form's comments on them."""
+
+    parities: str
+    result: str
+    masks_mean: str
+    parities_mean: str
+
+
 class WordCore(Core):
     """Results come `pipeline` clocks after their inputs, from registers, and a word can enter every clock.
 
@@ -87,13 +99,17 @@ class WordCore(Core):
 
     If the code has `address_bits`, there is also:
         address_i (in): where the word is stored. It comes in the same clock as the word.
+
+    `rtl` is "tuned" or "plain". The two forms have the same ports and behaviour.
     """
 
     role: ClassVar[str]
+    _parity_names: ClassVar[_ParityNames]
     code: Code
 
-    def __init__(self, code: Code, pipeline: int, ports: dict[str, Any]) -> None:
+    def __init__(self, code: Code, pipeline: int, rtl: str, ports: dict[str, Any]) -> None:
         self.code = code
+        self.is_plain = HdlStyle(rtl=rtl).is_plain
         self.pipeline = parse_integer(pipeline, "--pipeline", 0, MAX_STAGES)
         self.is_clocked = self.pipeline > 0
         handshake = {"enable_i": In(1, init=1), "valid_i": In(1), "valid_o": Out(1)}
@@ -134,6 +150,21 @@ class WordCore(Core):
         """`word`, and above it the address of so many clocks ago if the code protects one."""
         return Cat(word, delay(m, self.address_i, clocks, "address")) if self.code.address_bits else word
 
+    def _parities(self, m: Module, matrix: BitMatrix, source: Value, inverted: int) -> Value:
+        """`matrix` times `source`, with the bits of `inverted` turned over. `_with_address` gives the source."""
+        names = self._parity_names
+        if not self.is_plain:
+            parities = Cat(compact_product(m, matrix, source, names.parities))
+            return wire(m, parities ^ Const(inverted, len(parities)), names.result) if inverted else parities
+        address = " The address lies above them, in the highest bits." * bool(self.code.address_bits)
+        name = names.parities if inverted else names.result
+        parities = masked_parities(m, matrix, source, name, names.masks_mean + address, names.parities_mean)
+        if not inverted:
+            return parities
+        comment = "Some check bits are stored inverted, so that a word of all zeros or all ones is no codeword."
+        mask = named_constant(m, inverted, len(parities), "inverted", comment)
+        return commented(m, parities ^ mask, names.result, "")
+
     def build(self, m: Module) -> None:
         raise NotImplementedError
 
@@ -155,10 +186,16 @@ class WordEncoder(WordCore):
     """
 
     role = "encoder"
+    _parity_names = _ParityNames(
+        "checks",
+        "stored_checks",
+        "A mask for each check bit. Its ones are the data bits that the check bit covers.",
+        "A check bit is the parity of the bits that it covers.",
+    )
 
-    def __init__(self, code: Code, pipeline: int = 0) -> None:
+    def __init__(self, code: Code, pipeline: int = 0, *, rtl: str = "tuned") -> None:
         require_word_code(code)
-        super().__init__(code, pipeline, {"data_i": In(code.data_bits), "codeword_o": Out(code.errors.cells)})
+        super().__init__(code, pipeline, rtl, {"data_i": In(code.data_bits), "codeword_o": Out(code.errors.cells)})
 
     def _golden(self, words: Bits, addresses: NDArray[np.uint64]) -> dict[str, list[int]]:
         return {"data_i": as_numbers(words), "codeword_o": as_numbers(self.code.encode(words, addresses))}
@@ -170,8 +207,7 @@ class WordEncoder(WordCore):
         data = delay(m, self.data_i, before, "data")
         syndromes = BitMatrix(tuple(map(to_int, code.columns[cells])), code.checks.bits)
         sums = _side_by_side(code.check_columns.inverse @ syndromes, code.address_matrix)
-        checks = Cat(compact_product(m, sums, self._with_address(m, data, before), "checks"))
-        checks = _inverting(m, checks, code.check_columns.inverse(code.offset), "stored_checks")
+        checks = self._parities(m, sums, self._with_address(m, data, before), code.check_columns.inverse(code.offset))
         bits = dict(zip([*cells, *code.check_indices.tolist()], [*data, *checks]))
         codeword = Cat(bits[cell] for cell in sorted(bits))
         m.d.comb += self.codeword_o.eq(delay(m, codeword, self.pipeline - before, "codeword"))
@@ -191,11 +227,16 @@ class WordDecoder(WordCore):
     """
 
     role = "decoder"
+    _parity_names = _ParityNames(
+        "parities",
+        "syndrome",
+        "The parity-check matrix, with a mask for each row. Bit k of a mask stands for cell k.",
+        "Each row gives the parity of the cells in its mask. The syndrome of a codeword is zero.",
+    )
 
-    def __init__(self, code: Code, pipeline: int = 0, *, shows_error: bool = False) -> None:
+    def __init__(self, code: Code, pipeline: int = 0, *, shows_error: bool = False, rtl: str = "tuned") -> None:
         require_word_code(code)
         self._shows_error = shows_error
-        self.finder = error_finder(parity_checks(code), code.errors)
         ports = {
             "codeword_i": In(code.errors.cells),
             "data_o": Out(code.data_bits),
@@ -204,7 +245,8 @@ class WordDecoder(WordCore):
             "corrected_o": Out(1),
             "uncorrectable_o": Out(1),
         }
-        super().__init__(code, pipeline, ports | ({"error_o": Out(code.errors.cells)} if shows_error else {}))
+        super().__init__(code, pipeline, rtl, ports | ({"error_o": Out(code.errors.cells)} if shows_error else {}))
+        self.finder = (PlainFinder if self.is_plain else error_finder)(parity_checks(code), code.errors)
 
     def _golden(self, words: Bits, addresses: NDArray[np.uint64]) -> dict[str, list[int]]:
         code = self.code
@@ -227,7 +269,7 @@ class WordDecoder(WordCore):
         outputs = self.pipeline - inputs - sums - forms - matches
 
         cells = delay(m, self.codeword_i, inputs, "input_cells")
-        syndrome = delay(m, _syndrome(m, code, self._with_address(m, cells, inputs)), sums, "held_syndrome")
+        syndrome = delay(m, self._syndrome(m, self._with_address(m, cells, inputs)), sums, "held_syndrome")
         found = self.finder.build(m, syndrome, after_forms=forms, after_matches=matches)
         cells = delay(m, cells, sums + forms + matches, "received_cells")
         if self._shows_error:
@@ -245,17 +287,12 @@ class WordDecoder(WordCore):
             Cat(self.corrected_o, self.uncorrectable_o).eq(flags),
         ]
 
-
-def _syndrome(m: Module, code: Code, cells_and_address: Value) -> Value:
-    """Zero for a codeword at its own address."""
-    checks = parity_checks(code)
-    parities = compact_product(m, _side_by_side(checks, checks @ code.address_cells), cells_and_address, "parities")
-    return _inverting(m, Cat(parities), checks(inverted_cells(code)), "syndrome")
+    def _syndrome(self, m: Module, cells_and_address: Value) -> Value:
+        """Zero for a codeword at its own address."""
+        checks = parity_checks(self.code)
+        matrix = _side_by_side(checks, checks @ self.code.address_cells)
+        return self._parities(m, matrix, cells_and_address, checks(inverted_cells(self.code)))
 
 
 def _side_by_side(left: BitMatrix, right: BitMatrix) -> BitMatrix:
     return BitMatrix((*left.columns, *right.columns), left.height)
-
-
-def _inverting(m: Module, value: Value, mask: int, name: str) -> Value:
-    return wire(m, value ^ Const(mask, len(value)), name) if mask else value

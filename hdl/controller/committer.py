@@ -35,7 +35,8 @@ class Committer(Block):
         endings (out): a stream for the storer.
     """
 
-    def __init__(self, shape: EngineShape, encoder: Any, decoder: Any) -> None:
+    def __init__(self, shape: EngineShape, encoder: Any, decoder: Any, is_plain: bool = False) -> None:
+        self._is_plain = is_plain
         self._shape = shape
         self._encoder = encoder
         self._decoder = decoder
@@ -109,7 +110,8 @@ class Committer(Block):
         m.d.comb += earlier.addr.eq(self._oldest.source)
         left, was_bad = earlier.data[:-1], earlier.data[-1]
         is_refused = decoder.uncorrectable_o | (decoder.corrected_o & self.detect_only)
-        found = Cat(kept(m, list(Mux(is_hit, left, decoder.data_o[: len(left)])), "found"))
+        chosen = Mux(is_hit, left, decoder.data_o[: len(left)])
+        found = wire(m, chosen, "found") if self._is_plain else Cat(kept(m, list(chosen), "found"))
         return found, kept_flag(m, (is_hit & was_bad) | (self._takes_decoded & is_refused), "is_bad")
 
     def _merge(self, m: Module, found: Value) -> Value:

@@ -38,11 +38,12 @@ class TileEngine(Block):
         loads, stores (out), rows (in): streams to and from the RAM.
     """
 
-    def __init__(self, shape: EngineShape, encoder: Any, decoder: Any) -> None:
+    def __init__(self, shape: EngineShape, encoder: Any, decoder: Any, *, is_plain: bool = False) -> None:
+        self._is_plain = is_plain
         self._shape = shape
         self._encoder = encoder
         self._decoder = decoder
-        self.scoreboard = Scoreboard(shape)
+        self.scoreboard = Scoreboard(shape, is_plain)
         super().__init__(
             {
                 "tasks": In(stream.Signature(shape.task)),
@@ -66,7 +67,7 @@ class TileEngine(Block):
         m.submodules.scoreboard = scoreboard = self.scoreboard
         m.submodules.loader = loader = Loader(shape)
         m.submodules.decoder = decoder = self._decoder
-        m.submodules.commit = committer = Committer(shape, self._encoder, decoder)
+        m.submodules.commit = committer = Committer(shape, self._encoder, decoder, self._is_plain)
         m.submodules.encoder = self._encoder
         m.submodules.storer = storer = Storer(shape)
         for source, sink in (

@@ -69,6 +69,7 @@ class ProtectedMemory(Core):
         data_width: int = 32,
         id_width: int | None = None,
         keep_on_reset: bool = False,
+        rtl: str = "tuned",
     ) -> None:
         self.settings = settings = bus_settings(bus, bursts, data_width, id_width)
         if memory not in MEMORIES:
@@ -92,8 +93,8 @@ class ProtectedMemory(Core):
         self._is_external = memory == "external"
         self._ram = SharedPort(layout.shape) if self._is_external else BlockRam(layout.shape, ram_style(ecp5_outreg))
         self.port = BUSES[bus](layout, settings)
-        decoder = WordDecoder(code, timing.DECODER_STAGES, shows_error=True)
-        self._engine = TileEngine(layout.shape, WordEncoder(code), decoder)
+        decoder = WordDecoder(code, timing.DECODER_STAGES, shows_error=True, rtl=rtl)
+        self._engine = TileEngine(layout.shape, WordEncoder(code, rtl=rtl), decoder, is_plain=decoder.is_plain)
         self.hit_latency = timing.HIT_LATENCY
         self.miss_latency = timing.miss_latency(layout.shape)
         self.has_warm_reset = bool(keep_on_reset)

@@ -24,7 +24,8 @@ class Scoreboard(Block):
         held, tiles (out): the slots that a task could take its tile from or that are busy, and each slot's tile.
     """
 
-    def __init__(self, shape: EngineShape) -> None:
+    def __init__(self, shape: EngineShape, is_plain: bool = False) -> None:
+        self._is_plain = is_plain
         self._shape = shape
         super().__init__(
             {
@@ -56,7 +57,8 @@ class Scoreboard(Block):
             # A free slot may take any tile, which keeps the handshake off these enables.
             with m.If(is_next & self.tasks.ready):
                 m.d.sync += tile.eq(offered_tile)
-        matches = register(m, Cat(_are_equal(m, tile, offered_tile) for tile in tiles), "matches")
+        are_equal = (tile == offered_tile if self._is_plain else _are_equal(m, tile, offered_tile) for tile in tiles)
+        matches = register(m, Cat(are_equal), "matches")
         task = Signal(shape.task, reset_less=True)
         m.d.sync += [task.eq(offered), task.tile.eq(offered_tile), self.is_planned.eq(takes)]
 
@@ -69,7 +71,8 @@ class Scoreboard(Block):
         wants_cells = task.is_scrub | task.is_injection
         is_same_tile = (matches & previous).any()
         follows = kept_flag(m, is_same_tile & is_remembered & ~wants_cells, "follows")
-        sources = kept(m, list(matches & is_latest & (is_busy | previous)), "sources")
+        holders = matches & is_latest & (is_busy | previous)
+        sources = list(wire(m, holders, "sources")) if self._is_plain else kept(m, list(holders), "sources")
         is_under_way = kept_flag(m, (Cat(sources) & is_busy).any(), "is_under_way")
         is_hit = wire(m, (is_under_way | follows) & ~task.is_blind, "is_hit")
         oldest = rotating_turn(m, slots, self.retired, "oldest_slot")

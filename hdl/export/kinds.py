@@ -56,6 +56,8 @@ class Kind:
     later_options: Mapping[str, Any] = field(default_factory=dict)
     # What `build` must know of the style, as further arguments.
     from_style: Callable[[HdlStyle], Mapping[str, Any]] = lambda _: {}
+    # Whether `build` takes `rtl`.
+    has_plain_form: bool = False
     # The command that writes it, and the options by which that command chooses this kind.
     command: str = "generate"
     implied_options: Mapping[str, str] = field(default_factory=dict)
@@ -65,7 +67,8 @@ class Kind:
         return {**self.options, **self.later_options}
 
     def cores(self, name: str, code: BlockCode, options: Mapping[str, Any], style: HdlStyle = DEFAULT_STYLE) -> CoreSet:
-        return CoreSet(name, code, self.build(code, **{**self.defaults, **options}, **self.from_style(style)), style)
+        styled = {**self.from_style(style), **({"rtl": style.rtl} if self.has_plain_form else {})}
+        return CoreSet(name, code, self.build(code, **{**self.defaults, **options}, **styled), style)
 
 
 def _stream_cores(code: Code, width: int, io: str, no_buffer: bool, ecp5_outreg: bool) -> dict[str, Core]:
@@ -140,8 +143,9 @@ WORD = Kind(
     name="word",
     noun="word cores",
     implied_options={"io": "word"},
+    has_plain_form=True,
     options={"pipeline": 0},
-    build=lambda code, pipeline: {"encoder": WordEncoder(code, pipeline), "decoder": WordDecoder(code, pipeline)},
+    build=lambda code, **options: {"encoder": WordEncoder(code, **options), "decoder": WordDecoder(code, **options)},
     sections=(datasheet.word_layout, datasheet.check_cells),
     bench=word_bench,
     proofs=word_proofs,
@@ -151,6 +155,7 @@ CONTROLLER = Kind(
     name="controller",
     noun="a controller",
     command="controller",
+    has_plain_form=True,
     options={"tiles": 1, "bus": "axi4-lite", "memory": "block"},
     # A manifest holds the preload in hexadecimal.
     later_options={
@@ -170,6 +175,7 @@ RAM = Kind(
     name="ram",
     noun="a RAM",
     command="ram",
+    has_plain_form=True,
     options={"depth": 2, "ports": "1r1w", "pipeline": 0},
     later_options=dict.fromkeys(("two_clocks", "byte_writes", "scrub", "inject"), False),
     from_style=lambda style: {"initialised": not (style.no_initial_values or style.ram_modules)},
@@ -182,6 +188,7 @@ FIFO = Kind(
     name="fifo",
     noun="a FIFO",
     command="fifo",
+    has_plain_form=True,
     options={"depth": 2, "pipeline": 1},
     later_options={"width": None, "two_clocks": False, "inject": False},
     build=lambda code, **options: {"fifo": ProtectedFifo(code, **options)},

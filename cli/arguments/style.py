@@ -7,6 +7,12 @@ from typing import Any
 def add_style_arguments(parser: argparse.ArgumentParser, *, counts_upsets: bool = False) -> None:
     group = parser.add_argument_group("the written hardware")
     group.add_argument("--language", default="verilog", metavar="HDL", help="verilog (the default) or vhdl")
+    group.add_argument(
+        "--rtl",
+        default="tuned",
+        metavar="FORM",
+        help="tuned (the default), or plain to be reviewed: for word cores, RAMs, FIFOs and controllers",
+    )
     group.add_argument("--reset", default="sync", metavar="KIND", help="sync (the default) or async")
     group.add_argument("--reset-active", default="high", metavar="LEVEL", help="high (the default), or low for rst_n")
     group.add_argument("--no-initial-values", action="store_true", help="for ASICs: reset reaches every register")

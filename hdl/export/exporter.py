@@ -125,6 +125,12 @@ def _require_style_for_outreg(style: HdlStyle) -> None:
 def _require_options(kind: Kind, options: Mapping[str, Any], style: HdlStyle) -> None:
     if options.get("ecp5_outreg"):
         _require_style_for_outreg(style)
+    if style.is_plain and not kind.has_plain_form:
+        raise InputError(
+            f"--rtl plain is for word cores, RAMs, FIFOs and controllers. {kind.noun[0].upper()}{kind.noun[1:]} "
+            "work through a frame over many clocks, and hold no matrix that could be written as masks",
+            f"Drop it, or for one exactly decoded codeword of up to {limits.MATRIX_CELLS:,} cells give --io word",
+        )
     for option in sorted(options.keys() - kind.defaults.keys()):
         owners = " and ".join(other.noun for other in KINDS.values() if option in other.defaults)
         raise InputError(f"--{option.replace('_', '-')} is for {owners}, not for {kind.noun}", _remedy(kind, option))

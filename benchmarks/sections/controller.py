@@ -15,7 +15,6 @@ TITLE = "Protected memory"
 TILES = 256
 TILE = "4x19"
 WORD = "one word"
-WIDE = "128 bits"
 # The tile, the options, and the random accesses. The external memory is a Python model, which is slow.
 RUNS = [
     (TILE, {"bus": "axi4-lite", "memory": "block"}, 100_000),
@@ -24,10 +23,7 @@ RUNS = [
     (WORD, {"bus": "axi4-lite", "memory": "block"}, 10_000),
     (WORD, {"bus": "wishbone-pipelined", "memory": "block"}, 10_000),
     (WORD, {"bus": "axi4", "memory": "block"}, 10_000),
-    (WORD, {"bus": "axi4", "memory": "block", "keep_on_reset": True}, 10_000),
-    (WIDE, {"bus": "axi4", "memory": "block", "data_width": 128}, 10_000),
 ]
-FLAGS = {"bursts": "--bursts", "keep_on_reset": "--keep-on-reset", "data_width": "--data-width {}"}
 
 
 def numbers(pattern: str, message: str) -> tuple[str, ...]:
@@ -39,18 +35,16 @@ def with_outreg(code, options) -> str:
     folder = WORK / "controller_outreg"
     generate_controller(code, folder, tiles=TILES, ecp5_outreg=True, **options)
     figures = synthesized((folder / "ecc_controller.v").read_text(), "ecc_controller", 0)
-    return f"{figures.mhz:.0f} ({figures.luts:,})"
+    return f"{figures.luts:,} LUTs and runs at {figures.mhz:.0f} MHz"
 
 
 def report() -> str:
     codes = {
         TILE: design("4x19", "box:2x2", "lattice", invert=True),
         WORD: design("N", "box:2", detect="any:2", data_bits=32),
-        WIDE: design("N", "any:1", detect="any:2", data_bits=128),
     }
     runs = []
     cores = []
-    round_trips = []
     for number, (tile, options, accesses) in enumerate(RUNS):
         folder = WORK / f"controller{number}"
         generate_controller(codes[tile], folder, tiles=TILES, **options)
@@ -58,33 +52,32 @@ def report() -> str:
         source = folder / f"{job.top}.v"
         script = replace(job.script, accesses=accesses)
         verdict = run_bench(job.bench, script, job.top, [source], "verilator", clocks=10 * accesses)
-        flags = [f"`{flag.format(options[option])}`" for option, flag in FLAGS.items() if option in options]
-        name = [tile, ", ".join([options["bus"], *flags]), options["memory"]]
+        name = [tile, options["bus"] + ", `--bursts`" * ("bursts" in options), options["memory"]]
         if not verdict.passed:
             raise SystemExit(f"the controller {name} failed: {verdict.message}")
         counts = numbers("# random accesses with # clusters .*?# corrections and # tiles", verdict.message)
         hit, miss, reading, writing = numbers("latency # .*? and # .*? take # .*? and # to write", verdict.message)
         if options["bus"] == "axi4":
-            round_trips.append(numbers("256 beats are written and read back in #", verdict.message)[0])
+            [round_trip] = numbers("256 beats are written and read back in #", verdict.message)
         runs.append([*name, *counts])
         figures = synthesized(source.read_text(), job.top, 0)
         paces = [f"{clocks} ({script.bus_bytes * figures.mhz / float(clocks):,.0f})" for clocks in (reading, writing)]
         area = [f"{figures.luts:,}", f"{figures.flip_flops:,}", f"{figures.block_rams:g}", f"{figures.mhz:.0f}"]
-        registered = with_outreg(codes[tile], options) if options["memory"] == "block" else "-"
-        cores.append([*name, *area, registered, f"{hit} / {miss}", *paces])
+        cores.append([*name, *area, f"{hit} / {miss}", *paces])
     names = ["Tile", "Bus", "Memory"]
-    core_headings = [*names, "LUTs", "Flip-flops", "Block RAMs", "MHz", "MHz (LUTs) with `--ecp5-outreg`"]
+    core_headings = [*names, "LUTs", "Flip-flops", "Block RAMs", "MHz"]
     core_headings += ["Read latency, at hand / from RAM", "Clocks a read (MB/s)", "Clocks a write (MB/s)"]
     run_headings = [*names, "Random accesses", "Clusters struck", "Corrections", "Tiles made uncorrectable"]
     return f"""
 `clusterecc controller` with {TILES} tiles of `--array 4x19 --errors box:2x2 --family lattice --invert`, which hold
-64 data bits each, of the one word `--array N --data-bits 32 --errors box:2 --detect any:2`, or of SECDED on 128 bits.
+64 data bits each, or of the one word `--array N --data-bits 32 --errors box:2 --detect any:2`.
 Latencies are in clocks. The rates are for consecutive bus words, with the scrubber off and a memory that answers
 in one clock. The masters are those of cocotbext-axi and cocotbext-wishbone, and our own for Wishbone's bursts and
 pipelined cycles.
 
 {table(core_headings, cores)}
-On AXI4, a burst of 256 beats is written and read back in at most {max(map(int, round_trips))} clocks.
+On AXI4, a burst of 256 beats is written and read back in {round_trip} clocks.
+With `--ecp5-outreg`, the first of these takes {with_outreg(codes[TILE], RUNS[0][1])}.
 
 The same Verilog then runs in Verilator with the scrubber on, and the external memory stalling and answering late.
 Every answer is held against a golden model, and one wrong answer ends the benchmark. The counter of corrections

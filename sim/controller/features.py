@@ -1,6 +1,7 @@
 """One directed check for each feature. Each starts and ends with the scrubber off and the memory clean."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from itertools import product
 from typing import Any
 
 import cocotb
@@ -172,6 +173,18 @@ async def bus_errors(rig: Rig) -> None:
     rig.require_stored(tile)
 
 
+async def registers_apart(rig: Rig) -> None:
+    """A write changes its own register alone. The last one of each round has the opposite bits of all before it."""
+    control = ["CONTROL_DETECT_ONLY", "CONTROL_IRQ_CORRECTED", "CONTROL_IRQ_UNCORRECTABLE"]
+    others = ["SCRUB_INTERVAL", "SCRUB_PASSES", "CORRECTED_COUNT", "UNCORRECTABLE_COUNT", "INJECT_PATTERN"]
+    ones = {name: (1 << rig.script.fields[name][2]) - 1 for name in control + others}
+    for last, level in product(("SCRUB_INTERVAL", "INJECT_PATTERN"), (1, 0)):
+        values = {name: bits * (level ^ (name == last)) for name, bits in ones.items()}
+        await rig.put(**values)
+        await rig.run(Access(rig.script.fields[last][0], values[last]))
+        await rig.expect(CONTROL_SCRUB=0, **values)
+
+
 async def raw_reads(rig: Rig) -> None:
     """They show a tile's cells, even if it is at hand or bad, and neither repair nor log anything."""
     tile = await filled(rig)
@@ -309,7 +322,7 @@ async def timing(rig: Rig) -> str:
     )
 
 
-SEEN_AT_THE_PORTS = (corrections, bad_tiles, saturation, bus_errors, raw_reads)
+SEEN_AT_THE_PORTS = (corrections, bad_tiles, saturation, bus_errors, registers_apart, raw_reads)
 ALL = (*SEEN_AT_THE_PORTS, detect_only, scrubbing, scrubs_of_the_tile_at_hand)
 
 

@@ -61,6 +61,9 @@ FAULTS = {
         "registers behind stalls",
         False,
     ),
+    "any write reaches CONTROL": Fault(
+        "lite", r"&\s+registers_at_control(\)\s+registers_control_irq_corrected)", r"\1", "clock", False
+    ),
     "irq stays low": Fault("lite", r"assign irq = \w+", "assign irq = 1'b0", "irq is"),
     "strobes are ignored": Fault("lite", r"<= s_axil_wstrb", "<= 4'hf", "corrections"),
     "AXI4's wrapping bursts count on": Fault("axi4", r"s_axi_arburst == 2'd1", "s_axi_arburst != 2'd0", "WRAP"),
@@ -107,7 +110,7 @@ def broken(sound, tmp_path, name):
     return tmp_path
 
 
-@pytest.mark.once(0, 1, 2, 3, 4, 5, 12, 19)
+@pytest.mark.once(0, 1, 2, 3, 4, 5, 13, 20)
 @pytest.mark.parametrize("name", FAULTS)
 def test_sim_fails_if(broken, name):
     result = verdict(broken, 10)

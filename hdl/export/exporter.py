@@ -155,9 +155,17 @@ def export(
 
 
 def folder_files(
-    kind: Kind, code: BlockCode, name: str, options: Mapping[str, Any], style: HdlStyle = DEFAULT_STYLE
+    kind: Kind,
+    code: BlockCode,
+    name: str,
+    options: Mapping[str, Any],
+    style: HdlStyle = DEFAULT_STYLE,
+    command: str = "",
 ) -> tuple[Manifest, dict[str, str], CoreSet]:
-    """Everything that a folder holds, by file name, and the cores behind it."""
+    """Everything that a folder holds, by file name, and the cores behind it.
+
+    The headers name the kind's own command, unless another `command` writes the folder.
+    """
     require_identifier(name)
     require_code(code)
     _require_options(kind, options, style)
@@ -178,7 +186,7 @@ def folder_files(
     files[f"{name}.core"] = render("fusesoc.core", name=name, code=code, style=style, **listed)
     rates = {module: core.bits_per_clock for module, core in cores.modules.items()}
     manifest = Manifest(kind.name, name, code.fingerprint, rates, {**kind.options, **options, **style.options})
-    command = folder_command(kind.command, kind.implied_options, manifest)
+    command = command or folder_command(kind.command, kind.implied_options, manifest)
     files = {file: stamped(file, text, command) for file, text in (files | command_inputs(manifest)).items()}
     return manifest, files, cores
 

@@ -8,11 +8,12 @@ from functools import cache
 import pytest
 
 import clusterecc
+from clusterecc.boards import bitstream
 from clusterecc.cli.main import main
 from clusterecc.hdl import generate, generate_controller, generate_fifo, generate_ram
 from clusterecc.models import design
 
-DATA_SUFFIXES = (".json", ".hex")
+DATA_SUFFIXES = (".json", ".hex", ".bit")
 
 
 @cache
@@ -43,6 +44,24 @@ def from_preload_file(folder):
     generate_controller(tile(), folder, tiles="8", bus="wishbone", bursts=True, preload=image, keep_on_reset=True)
 
 
+def from_board(folder):
+    assert (
+        main(["board", "ULX3S", "--array", "8x8", "--errors", "box:2x2", "--no-initial-values", "-o", str(folder)]) == 0
+    )
+
+
+@pytest.fixture(autouse=True)
+def no_placement(monkeypatch):
+    """A board's headers do not depend on its bitstream, which takes minutes."""
+
+    def run(platform, top, work):
+        top._MustUse__used = True
+        (work / "top.bit").write_text("")
+        return {"fmax": {"clock": {"achieved": 100}}, "utilization": {}}
+
+    monkeypatch.setattr(bitstream, "_run", run)
+
+
 WRITERS = {
     "preload": from_preload_file,
     "mask file": from_mask_file,
@@ -52,12 +71,14 @@ WRITERS = {
     "fifo": lambda folder: generate_fifo(word(), folder, depth=8, width=5, two_clocks=True, pipeline=0, harden=True),
 }
 FURTHER_WRITERS = {
+    "board": from_board,
+    "plain": lambda folder: generate_ram(word(), folder, depth=4, byte_writes=True, rtl="plain"),
     "axi4": lambda folder: generate_controller(tile(), folder, tiles=4, bus="axi4", id_width=2, preload=b"\0"),
     "no preload": lambda folder: generate_controller(tile(), folder, tiles=4, preload=b"", memory="external"),
     "locator": lambda folder: generate(design("8x8", "box:2x2"), folder, width=8, no_buffer=True, io="frame"),
     "page": lambda folder: generate(design("16x16", "box:2x2", tile="8x8"), folder, width=8, reset_active="low"),
     "product": lambda folder: generate(design("32x32", "box:2x2", "product", line_errors=1), folder, width=8),
-    "ldpc": lambda folder: generate(design("64x64", family="ldpc", rate=0.5), folder, width=8, lanes=16),
+    "ldpc": lambda folder: generate(design("64x64", family="ldpc", rate=0.75), folder, width=8, lanes=16),
 }
 
 

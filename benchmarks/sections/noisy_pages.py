@@ -12,6 +12,7 @@ from clusterecc.models import design
 from clusterecc.models.evaluation.channels import Channel
 from clusterecc.models.evaluation.classic import bch_word
 from clusterecc.models.evaluation.monte_carlo import evaluate
+from clusterecc.models.evaluation.soft_channels import GaussianChannel
 from clusterecc.models.evaluation.tally import OUTCOMES
 
 TITLE = "Noisy pages"
@@ -30,8 +31,10 @@ RUNS = [
     ("1024x1024", None, 5e-3, 0, 1_000),
 ]
 PLOT_FRAMES = 5_000
-PRODUCT_RATES = [1.7e-2, 1.75e-2, 1.8e-2, 1.85e-2, 1.9e-2, 2e-2, 2.2e-2, 2.6e-2, 3.2e-2, 4e-2]
-CLUSTER_RATES = [1e-3, 2e-3, 5e-3, 1e-2, 2e-2, 4e-2]
+PRODUCT_RATES = [1.7e-2, 1.75e-2, 1.8e-2, 1.85e-2, 1.9e-2, 2e-2, 2.2e-2, 2.6e-2, 3.2e-2, 4e-2, 6e-2]
+LDPC_RATES = [3.9e-2, 4e-2, 4.1e-2, 4.15e-2, 4.2e-2, 4.3e-2, 4.5e-2, 5e-2, 6e-2]
+LDPC_FRAMES = 1_000
+CLUSTER_RATES = [5e-3, 1e-2, 2e-2, 4e-2, 6e-2]
 BCH_LENGTH, BCH_ERRORS = 4095, 63
 RS_LENGTH, RS_ERRORS = 255, 24
 
@@ -58,12 +61,19 @@ def entropy(p: float) -> float:
     return -p * log2(p) - (1 - p) * log2(1 - p)
 
 
-def capacity_limit(rate: float) -> float:
-    """The highest raw bit error rate that any code of this rate can clean, given hard decisions."""
+def soft_entropy(p: float) -> float:
+    """The doubt about a cell that is left by its grey, in Gaussian noise of this raw bit error rate."""
+    amplitude = GaussianChannel((1,), ber=p).amplitude
+    noise, weights = np.polynomial.hermite_e.hermegauss(101)
+    return float(np.average(np.logaddexp(0, -2 * amplitude * (amplitude + noise)), weights=weights) / log(2))
+
+
+def capacity_limit(rate: float, doubt=entropy) -> float:
+    """The highest raw bit error rate that any code of this rate can clean. By default the decisions are hard."""
     low, high = 0.0, 0.5
     for _ in range(50):
         middle = (low + high) / 2
-        low, high = (middle, high) if 1 - entropy(middle) > rate else (low, middle)
+        low, high = (middle, high) if 1 - doubt(middle) > rate else (low, middle)
     return low
 
 
@@ -79,16 +89,18 @@ def bounded_distance_ber(raw: float, length: int, t: int, symbol_bits: int = 1) 
 
 
 def plot(product) -> None:
-    figure = new_figure(7.5, 4.6)
+    figure = new_figure(7.5, 5.4)
     axes = figure.subplots()
     raw = np.geomspace(CLUSTER_RATES[0], CLUSTER_RATES[-1], 120)
     axes.plot(raw, raw, ":", color="#555555", label="no code")
     clusters = design(product.array, "box:2x2", "lattice", tile="8x8")
-    for code, name, rates, frames, colour in (
-        (clusters, "box:2x2 in 8x8 tiles", CLUSTER_RATES, 100, "#e69f00"),
-        (product, "product", PRODUCT_RATES, PLOT_FRAMES, "#009e73"),
+    ldpc = design(product.array, family="ldpc", rate=0.81)
+    for code, name, channel, rates, frames, colour in (
+        (clusters, "box:2x2 in 8x8 tiles", Channel, CLUSTER_RATES, 100, "#e69f00"),
+        (product, "product", Channel, PRODUCT_RATES, PLOT_FRAMES, "#009e73"),
+        (ldpc, "LDPC with soft input", GaussianChannel, LDPC_RATES, LDPC_FRAMES, "#d55e00"),
     ):
-        remaining = [evaluate(code, Channel(code.array, ber=ber), frames).remaining_ber.value for ber in rates]
+        remaining = [evaluate(code, channel(code.array, ber=ber), frames).remaining_ber.value for ber in rates]
         label = f"{name}, rate {rate_of(code):.2f}"
         axes.plot(rates, [ber or np.nan for ber in remaining], "o-", markersize=4, color=colour, label=label)
     for name, length, checks, t, symbol_bits, colour in (
@@ -97,12 +109,16 @@ def plot(product) -> None:
     ):
         label = f"{name}({length},{length - checks}), rate {1 - checks / length:.2f}"
         axes.plot(raw, [bounded_distance_ber(ber, length, t, symbol_bits) for ber in raw], color=colour, label=label)
-    limit = capacity_limit(rate_of(product))
-    axes.axvline(limit, color="black", linestyle="--", label=f"capacity at rate {rate_of(product):.2f}")
+    for name, doubt, style in ("hard", entropy, "--"), ("soft", soft_entropy, "-."):
+        label = f"capacity at rate {rate_of(product):.2f}, {name} input"
+        axes.axvline(capacity_limit(rate_of(product), doubt), color="black", linestyle=style, label=label)
     axes.set(xscale="log", yscale="log", ylim=(1e-8, 0.1))
     axes.set(xlabel="raw bit error rate", ylabel="remaining bit error rate")
+    ticks = [0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06]
+    axes.set_xticks(ticks, [f"{100 * tick:g}%" for tick in ticks])
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
     axes.grid(alpha=0.3, which="both")
-    axes.legend(loc="lower left")
+    figure.legend(loc="outside lower center", ncols=2)
     save_figure(figure, PICTURE)
 
 
@@ -122,9 +138,10 @@ its frame, and its cells are random. The capacity is the highest raw rate that a
 hard decisions.
 
 {table(headings, rows)}
-![Remaining against raw bit error rate, for four codes of like rate](images/{PICTURE.name})
+![Remaining against raw bit error rate, for five codes of like rate](images/{PICTURE.name})
 
-Our two codes are simulated on 256x256 cells, the product code with {PLOT_FRAMES:,} frames a point; points with
-no loss are left out. The BCH and Reed-Solomon curves are binomial sums for a decoder that never miscorrects.
+Our three codes are simulated on 256x256 cells, with {PLOT_FRAMES:,} frames a point for the product code and
+{LDPC_FRAMES:,} for the LDPC code, whose noise is Gaussian. Points with no loss are left out.
+The BCH and Reed-Solomon curves are binomial sums for a decoder that never miscorrects.
 There is no dust in this plot.
 """

@@ -89,9 +89,10 @@ def build_bitstream(
     with tempfile.TemporaryDirectory(prefix="clusterecc-") as temporary:
         work = Path(temporary)
         style = HdlStyle(no_initial_values=no_initial_values, harden=harden)
-        manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, {"width": design.width}, style)
+        options = {"width": design.width}
+        command = command_line(f"board {board_name.lower()}", options | style.options)
+        manifest, files, _ = folder_files(kind_for(code, "payload"), code, _NAME, options, style, command)
         modules = [*manifest.modules, f"{_NAME}_selftest"]
-        command = command_line(f"board {board_name.lower()}", {"width": design.width, **style.options})
         selftest = f"{_NAME}_selftest.v"
         files[selftest] = stamped(selftest, selftest_verilog(design, no_initial_values), command)
         for module in modules:

@@ -129,8 +129,10 @@ def _prove(solvers: Solvers, proof: Proof, prop: Property, work: Path) -> Result
 def _reading(proof: Proof, prop: Property) -> str:
     """The Yosys commands that leave one flat module with the property's assertions."""
     files = [f"{module}.v" for module in proof.modules] + ([] if proof.is_included else [proof.file])
+    # Optimising before a signal is replaced could move its readers to another name of the same net.
+    processes = "proc -noopt" if prop.replaced else "proc"
     # A memory's read data is left free, which can only make a proof harder.
-    lowering = "delete t:$meminit* t:$memwr* t:$memrd* t:*_dp16kd; proc; flatten"
+    lowering = f"delete t:$meminit* t:$memwr* t:$memrd* t:*_dp16kd; {processes}; flatten"
     if proof.reference:
         files.append(f"{proof.reference.name}.v")
         # But both sides must find the same words in a ROM.

@@ -44,7 +44,7 @@ FAULTS = {
     "reads starve writes": Fault("lite", r"\(port_prefers_write \| ", "(", "a write had to wait"),
     # INJECT makes the engine forget the tile at hand, so only a strike on the RAM shows these two.
     "a scrub does not load the tile at hand": Fault(
-        "lite", r"(is_remembered\s+&\s+~\()engine_scoreboard_task\[\d+\]\s+\|", r"\1", "tile at hand", False
+        "lite", r"(is_remembered\s+&\s+~\()engine_scoreboard_task_is_scrub\s+\|", r"\1", "tile at hand", False
     ),
     "a scrub does not store the tile at hand": Fault(
         "lite", r"(must_store = [^;]*?is_corrected)[^;]*", r"\1", "tile at hand", False

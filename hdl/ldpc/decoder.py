@@ -13,7 +13,6 @@ from ...models.families.ldpc.code import LdpcCode
 from ...models.stream import Beat
 from ...models.text import counted, parse_integer
 from ...models.types import Bits
-from ..core import Port
 from ..lib.queue import queue
 from ..lib.ram import ram_style
 from ..page.payload import PagePayloadMap
@@ -64,7 +63,7 @@ class LdpcDecoder(LdpcCore):
         self.word_cells = group * schedule.slices
         self._intake = FrameIntake(self.model.soft_beats)
         self._input = InputStore(schedule, group, code.soft_bits, rams)
-        self.engine = LayeredEngine(schedule, self._input.value_bits, rams)
+        self.engine = LayeredEngine(schedule, self._input.levels, rams)
         self._output = OutputStore(schedule, group, rams)
         self._packer = Packer(PagePayloadMap(code, beats)) if io == "payload" else None
 
@@ -77,7 +76,7 @@ class LdpcDecoder(LdpcCore):
         self.max_frame_clocks = self.frame_clocks(self.engine.max_visits)
         beat_clocks = ceil_div(beats.full_cells, group)
         leaving = self._output.latency + (self.regrouping_latency + beat_clocks) * self.is_regrouped + 1
-        leaving += self._packer.latency * max(beat_clocks, 1) if self._packer else 0
+        leaving += self._packer.latency * beat_clocks if self._packer else 0
         self.latency = self._intake.latency + self.transfer_clocks + self.engine.clocks(code.band_count) + leaving
         soft_width = self.width * code.soft_bits
         super().__init__({"i": In(beat_stream(soft_width)), "o": Out(beat_stream(self.width, keep=keep, flags=True))})
@@ -111,11 +110,8 @@ class LdpcDecoder(LdpcCore):
 
     @property
     def title(self) -> str:
-        return f"The decoder, {counted(self.width, 'cell')} of {self.code.soft_bits} bits a beat, {self._lanes_text}."
-
-    @property
-    def _lanes_text(self) -> str:
-        return counted(self.lanes, "lane")
+        beat = f"{counted(self.width, 'cell')} of {self.code.soft_bits} bits"
+        return f"The decoder, with {counted(self.lanes, 'lane')}. A beat is {beat}."
 
     @property
     def rate(self) -> str:
@@ -126,13 +122,7 @@ class LdpcDecoder(LdpcCore):
 
     @property
     def summary(self) -> str:
-        return f"{self._lanes_text}; {self.rate}"
-
-    @property
-    def verilog_ports(self) -> list[Port]:
-        data, *others = super().verilog_ports
-        meaning = f"a beat, the earliest cell lowest; the decoder takes {self.code.soft_bits} bits for each"
-        return [data._replace(meaning=meaning), *others]
+        return f"{counted(self.lanes, 'lane')}; {self.rate}"
 
     def input_beats(self, frame: Bits) -> list[Beat]:
         return self.model.value_beats(self.model.hard_values(frame))

@@ -9,10 +9,11 @@ from ...models.algebra.integers import ceil_div
 from ...models.families.ldpc.arithmetic import BELIEF_BITS, MAX_ITERATIONS
 from ..lib.counters import raster_counter
 from ..lib.gearbox import pipelined_shift, shift_latency
-from ..lib.logic import Block, any_latency, cleared, held, pipelined_any, register, wire
-from ..lib.pipeline import Pipeline, Timed, fitted
+from ..lib.logic import Block, any_latency, any_of, cleared, held, kept, pipelined_any, register, wire
+from ..lib.pipeline import Pipeline, Timed
 from ..lib.ram import READ_LATENCY, RamStyle, Write
-from .lane import LEVEL_BITS, Lane, first_belief, minima_layout
+from .lane import Lane, minima_layout
+from .levels import LevelCode
 from .schedule import Schedule
 from .sequencer import ADDRESS_LATENCY, Step, sequence
 
@@ -27,15 +28,14 @@ class LayeredEngine(Block):
     """Decodes the frame in the input store, from `start` until `done`.
 
     It reads `values` at `address`, and no longer needs them after `frees_input`. Meanwhile it writes the input's
-    signs through the `raw_*` ports, and the beliefs' latest signs through the `decided_*` ports. A value of
-    `LEVEL_BITS` is a first belief, and a narrower one a soft input value.
+    signs through the `raw_*` ports, and the beliefs' latest signs through the `decided_*` ports.
 
     A word of beliefs stays rotated as its last band left it, so one rotator serves both reading and writing.
     """
 
-    def __init__(self, schedule: Schedule, value_bits: int, rams: RamStyle) -> None:
+    def __init__(self, schedule: Schedule, levels: LevelCode, rams: RamStyle) -> None:
         self.schedule = schedule
-        self._value_bits = value_bits
+        self._levels = levels
         self._rams = rams
         lanes = schedule.lanes
         rotation = shift_latency(schedule.turn_bits)
@@ -44,7 +44,7 @@ class LayeredEngine(Block):
         self._rotated = self._fetched + 1 + rotation
         self._found = self._rotated + 3 + schedule.slots
         self._updated = self._found + 2
-        self._judged = self._updated + max(any_latency(lanes, pairs=True), rotation - 1)
+        self._judged = self._updated + max(any_latency(ceil_div(lanes, 2)), rotation - 1)
 
         self.pause = schedule.pause(self._updated + 1 - ADDRESS_LATENCY)
         self.band_clocks = schedule.slices * schedule.slots + self.pause
@@ -57,7 +57,7 @@ class LayeredEngine(Block):
                 "start": In(1),
                 "is_busy": Out(1),
                 "address": Out(address),
-                "values": In(lanes * value_bits),
+                "values": In(lanes * levels.bits),
                 "frees_input": Out(1),
                 "raw_write": Out(1),
                 "raw_address": Out(address),
@@ -121,6 +121,7 @@ class LayeredEngine(Block):
             m.d.comb += [
                 lane.old_slot.eq(pipe.at(step.slot, rotated - 1)),
                 lane.old_is_raised.eq(pipe.at(step.is_raised, rotated - 1)),
+                lane.early_is_edge.eq(pipe.at(step.is_edge, rotated + 1, reset=True)),
                 lane.is_edge.eq(pipe.at(step.is_edge, rotated + 2, reset=True)),
                 lane.starts.eq(pipe.at(step.starts_slice, rotated + 2, reset=True)),
                 lane.slot.eq(pipe.at(step.slot, rotated + 2)),
@@ -129,7 +130,7 @@ class LayeredEngine(Block):
                 lane.late_slot.eq(late_slot),
                 lane.late_is_raised.eq(late_is_raised),
             ]
-        return Timed(address, self._found), Timed(total_turn, self._found)
+        return Timed(wire(m, address, "write_at"), self._found), Timed(wire(m, total_turn, "turn_back"), self._found)
 
     def _delayed(self, m: Module, word: Value, clocks: int) -> Value:
         bits = (max(_LEAST_DELAY_DEPTH, clocks) - 1).bit_length()
@@ -148,7 +149,7 @@ class LayeredEngine(Block):
         is_written = pipe.at(step.is_edge, self._updated, reset=True)
         write = Write(is_written, pipe.at(late_address, self._updated), new_beliefs)
         stored = self._rams.ram(m, "beliefs", write, step.address.value, depth=schedule.words)
-        values = _parts(self.values, [self._value_bits] * len(lanes))
+        values = _parts(self.values, [self._levels.bits] * len(lanes))
         is_fresh = pipe.at(step.is_fresh, fetched)
         m.d.comb += [
             self.address.eq(step.address.value),
@@ -158,8 +159,7 @@ class LayeredEngine(Block):
             self.raw_address.eq(pipe.at(step.address, fetched + 1)),
         ]
 
-        firsts = (value if len(value) == LEVEL_BITS else first_belief(value) for value in values)
-        chosen = Mux(is_fresh, Cat(fitted(first.as_signed(), BELIEF_BITS) for first in firsts), stored)
+        chosen = Mux(is_fresh, Cat(self._levels.belief(m, value) for value in values), stored)
         beliefs = register(m, chosen, "unrotated")
         m.d.comb += self.raw_signs.eq(beliefs[BELIEF_BITS - 1 :: BELIEF_BITS])
         beliefs = pipelined_shift(m, beliefs, pipe.at(step.turn, fetched + 1), schedule.turn_bits, -BELIEF_BITS)
@@ -194,7 +194,7 @@ class LayeredEngine(Block):
             return register(pipe.m, starts(time - 1) | starts(time), name, reset=True)
 
         found = [lane.minima.as_value() for lane in lanes]
-        halves = Cat(Mux(starts(self._found + 1), own[half:], own[:half]) for own in found)
+        halves = Cat(Mux(starts(self._found + 1), own[-half:], own[:half]) for own in found)
         arrival = self._rotated - 3
         writes = for_both_halves(self._found, "stores_minima")
         reads = for_both_halves(arrival - READ_LATENCY, "fetches_minima")
@@ -202,7 +202,8 @@ class LayeredEngine(Block):
         later = self._in_order(m, pipe, "minima", depth, writes, halves, reads)
         earlier = register(m, later, "lower_halves")
 
-        joined = Cat(Cat(*pair)[:bits] for pair in zip(*(_parts(own, [half] * len(lanes)) for own in (earlier, later))))
+        pairs = zip(*(_parts(own, [half] * len(lanes)) for own in (earlier, later)))
+        joined = Cat(Cat(lower[: bits - half], upper) for lower, upper in pairs)
         old = Signal(len(joined), name="old_minima", reset_less=True)
         with m.If(pipe.at(step.is_first_iteration, arrival + 1)):
             m.d.sync += old.eq(0)
@@ -215,15 +216,20 @@ class LayeredEngine(Block):
         control = pipe.m
         judged = self._judged
 
-        def in_any_lane(name: str, flags: Value, time: int, counts: Timed, *, pairs: bool = False) -> Timed:
-            time += any_latency(len(flags), pairs)
-            return Timed(pipelined_any(m, flags, name, pairs=pairs) & pipe.at(counts, time, reset=True), time)
+        def in_any_lane(name: str, flags: Sequence[Value], time: int, counts: Timed) -> Timed:
+            # Each flag has at most two inputs, so two of them fill a LUT.
+            pairs = kept(m, [any_of(flags[low : low + 2]) for low in range(0, len(flags), 2)], f"{name}_in_pair")
+            time += any_latency(len(pairs))
+            found = pipelined_any(m, Cat(pairs), f"{name}_in_any")
+            return Timed(wire(m, found & pipe.at(counts, time, reset=True), name), time)
 
-        unknown = in_any_lane("any_unknown", Cat(lane.is_unknown for lane in lanes), self._rotated + 1, step.is_edge)
-        odd = in_any_lane("any_odd", Cat(lane.is_odd for lane in lanes), self._rotated + 3, step.ends_slice)
-        flips = Cat(lane.new_belief[-1] ^ lane.was_negative for lane in lanes)
-        flipped = in_any_lane("any_flipped", flips, self._updated, step.is_edge, pairs=True)
-        as_read = Timed(pipe.at(unknown, odd.time or 0, reset=True) | odd.value, odd.time)
+        unknown = in_any_lane("unknown", [lane.is_unknown for lane in lanes], self._rotated + 1, step.is_edge)
+        ended = self._rotated + 3 + any_latency(len(lanes))
+        is_odd = pipelined_any(m, Cat(lane.is_odd for lane in lanes), "odd_in_any")
+        odd = Timed(is_odd & pipe.at(step.ends_slice, ended, reset=True), ended)
+        flips = [lane.new_belief[-1] ^ lane.was_negative for lane in lanes]
+        flipped = in_any_lane("flipped", flips, self._updated, step.is_edge)
+        as_read = Timed(wire(m, pipe.at(unknown, ended, reset=True) | odd.value, "read_unrest"), ended)
         unrest = wire(m, pipe.at(as_read, judged, reset=True) | pipe.at(flipped, judged, reset=True), "unrest")
 
         has_ended = pipe.at(step.ends_band, judged + 1, reset=True)

@@ -8,16 +8,14 @@ from amaranth.lib.wiring import In, Out
 
 from ...models.families.ldpc.arithmetic import (
     BELIEF_BITS,
-    MAX_LEVEL,
     MAX_MAGNITUDE,
     MAX_MESSAGE,
     RAISED_MESSAGE,
-    levels,
     message_magnitudes,
 )
-from ..lib.logic import Block, at_least, delay, held, register, wire
+from ..lib.logic import Block, all_of, at_least, delay, held, kept, kept_flag, register, wire
+from ..lib.pipeline import fitted
 
-LEVEL_BITS = MAX_LEVEL.bit_length() + 1
 _SIZE_BITS = MAX_MAGNITUDE.bit_length()
 
 
@@ -27,34 +25,33 @@ def looked_up(index: Value, entries: Sequence[int], bits: int) -> Value:
     return Cat(Const(column, len(entries)).bit_select(index, 1) for column in columns)
 
 
-def _signed_values(bits: int) -> list[int]:
+def signed_values(bits: int) -> list[int]:
     """In the order of their bit patterns."""
     half = 1 << bits - 1
     return [*range(half), *range(-half, 0)]
 
 
-def first_belief(value: Value) -> Value:
-    """The level of a soft input value, in `LEVEL_BITS`."""
-    sizes = levels(len(value))
-    entries = [sizes[min(abs(own), len(sizes) - 1)] * (-1 if own < 0 else 1) for own in _signed_values(len(value))]
-    return Cat(looked_up(value, entries, LEVEL_BITS - 1), value[-1])
-
-
-def _message_size(extrinsic: Value) -> Value:
+def _message_size(m: Module, extrinsic: Value, is_edge: Value) -> Value:
     """What a check would tell the other cells if this one were its weakest. The offset commutes with the minimum."""
-    magnitudes = (min(abs(own), MAX_MAGNITUDE) for own in _signed_values(_SIZE_BITS + 1))
+    magnitudes = (min(abs(own), MAX_MAGNITUDE) for own in signed_values(_SIZE_BITS + 1))
     entries = [message_magnitudes(magnitude, magnitude)[0] for magnitude in magnitudes]
     upper = extrinsic[_SIZE_BITS:]
     small = looked_up(Cat(extrinsic[:_SIZE_BITS], extrinsic[-1]), entries, _SIZE_BITS)
-    return Mux(upper.any() & ~upper.all(), MAX_MESSAGE, small)
+    return Mux(kept_flag(m, (upper.any() & ~upper.all()) | ~is_edge, "is_large"), MAX_MESSAGE, small)
 
 
-def _is_less(a: Value, b: Value) -> Value:
-    """As gates. A carry chain would be larger."""
+def _is_less(m: Module, name: str, a: Value, b: Value) -> Value:
+    """In three LUTs, of which the last has an input to spare. Left alone, synthesis takes twice as many."""
     result = ~a[0] & b[0]
-    for x, y in zip(a[1:], b[1:]):
-        result = Mux(x ^ y, y, result)
+    for bit in range(1, len(a)):
+        earlier = result if bit == 1 else kept_flag(m, result, f"{name}_below_bit{bit}")
+        result = Mux(a[bit] ^ b[bit], b[bit], earlier)
     return result
+
+
+def _is_equal(m: Module, name: str, a: Value, b: Value) -> Value:
+    pairs = kept(m, [a[low : low + 2] == b[low : low + 2] for low in range(0, len(a) - 1, 2)], f"{name}_pairs")
+    return all_of([*pairs, a[2 * len(pairs) :] == b[2 * len(pairs) :]] if len(a) % 2 else pairs)
 
 
 def minima_layout(slots: int) -> data.StructLayout:
@@ -69,7 +66,7 @@ class Lane(Block):
 
         -1  `old_minima`, `old_slot`, `old_is_raised`
          0  `belief`, `old_sign`
-         1  `extrinsic`, `is_unknown`
+         1  `extrinsic`, `is_unknown`, `early_is_edge`
          2  `is_edge`, `starts`, `slot`, and `has_ended` a clock after the last slot
          3  `is_odd`, which counts for the last slot
 
@@ -94,6 +91,7 @@ class Lane(Block):
                 "old_sign": In(1),
                 "extrinsic": Out(BELIEF_BITS + 1),
                 "is_unknown": Out(1),
+                "early_is_edge": In(1),
                 "is_edge": In(1),
                 "starts": In(1),
                 "slot": In(slot),
@@ -111,21 +109,22 @@ class Lane(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        old_size = _size_for(m, "old", self.old_minima, self.old_slot, self.old_is_raised)
-        extrinsic = register(m, _plus(m, "old", self.belief, old_size, ~self.old_sign), "difference")
+        undoing = _message(m, "old", self.old_minima, self.old_slot, self.old_is_raised, ~self.old_sign)
+        extrinsic = register(m, (self.belief + undoing + ~self.old_sign)[:BELIEF_BITS], "difference")
         read_sign = register(m, self.belief[-1], "read_sign")
         m.d.comb += self.extrinsic.eq(Cat(extrinsic, read_sign))
-        m.d.comb += self.is_unknown.eq(register(m, ~self.belief.any(), "is_zero"))
+        halves = self.belief[: BELIEF_BITS // 2], self.belief[BELIEF_BITS // 2 :]
+        m.d.comb += self.is_unknown.eq(register(m, Cat(half == 0 for half in halves), "is_zero").all())
         m.d.comb += self.is_odd.eq(self._parity(m, "read_parity", read_sign))
 
         parity = held(m, self._parity(m, "running_parity", extrinsic[-1]), self.has_ended, "parity")
-        running = self._find_minima(m, register(m, _message_size(extrinsic), "size"))
+        running = self._find_minima(m, register(m, _message_size(m, extrinsic, self.early_is_edge), "size"))
         m.d.comb += self.minima.eq(held(m, running, self.has_ended, "found"))
 
         late = self.late_extrinsic[:-1]
-        new_size = _size_for(m, "new", self.minima, self.late_slot, self.late_is_raised)
         m.d.comb += self.new_sign.eq(register(m, parity ^ late[-1], "sign"))
-        total = _plus(m, "new", register(m, late, "addend"), new_size, self.new_sign)
+        message = _message(m, "new", self.minima, self.late_slot, self.late_is_raised, self.new_sign)
+        total = (register(m, late, "addend") + message + self.new_sign)[:BELIEF_BITS]
         m.d.comb += self.new_belief.eq(register(m, total, "sum"))
         m.d.comb += self.was_negative.eq(delay(m, self.late_extrinsic[-1], 2, "earlier_sign"))
         return m
@@ -139,32 +138,31 @@ class Lane(Block):
         return parity
 
     def _find_minima(self, m: Module, size: Value) -> Value:
+        """An idle slot has the largest size, so it changes nothing."""
         running = Signal(self.minima.shape(), reset_less=True)
-        is_least = wire(m, _is_less(size, running.least), "is_least")
-        with m.If(self.is_edge & (self.starts | is_least)):
+        is_least = kept_flag(m, self.starts | _is_less(m, "least", size, running.least), "is_least")
+        is_lower = _is_less(m, "second", size, running.second)
+        with m.If(is_least):
             m.d.sync += [running.least.eq(size), running.weakest.eq(self.slot)]
+        with m.If(is_lower):
+            m.d.sync += running.second.eq(Mux(is_least, running.least, size))
+        # Last, so that it becomes the flip-flops' own reset.
         with m.If(self.starts):
             m.d.sync += running.second.eq(MAX_MESSAGE)
-        with m.Elif(self.is_edge & _is_less(size, running.second)):
-            m.d.sync += running.second.eq(Mux(is_least, running.least, size))
         return running.as_value()
 
 
-def _size_for(m: Module, name: str, minima: data.View, slot: Value, is_raised: Value) -> Value:
-    """The size of the message to the cell in a slot, a clock later."""
+def _message(m: Module, name: str, minima: data.View, slot: Value, is_raised: Value, is_negative: Value) -> Value:
+    """The message to the cell in a slot, in ones' complement. It and `is_negative` come a clock after the others."""
+    is_weakest = register(m, _is_equal(m, name, minima.weakest, slot), f"{name}_is_weakest")
 
-    def raised(size: Value, which: str) -> Value:
-        is_top = is_raised & at_least(size, MAX_MESSAGE)
-        # Said bit by bit, so that the bits which stay need no gate.
-        changes = MAX_MESSAGE ^ RAISED_MESSAGE
-        bits = (bit ^ is_top if changes >> k & 1 else bit for k, bit in enumerate(Cat(size, Const(0, 1))))
-        return register(m, Cat(bits), f"{name}_{which}")
+    def chosen(second: Value, least: Value, what: str) -> Value:
+        return Mux(is_weakest, register(m, second, f"{name}_second_{what}"), register(m, least, f"{name}_least_{what}"))
 
-    is_weakest = register(m, minima.weakest == slot, f"{name}_is_weakest")
-    return Mux(is_weakest, raised(minima.second, "second"), raised(minima.least, "least"))
-
-
-def _plus(m: Module, name: str, belief: Value, size: Value, is_negative: Value) -> Value:
-    """One carry chain adds or subtracts. No belief can overflow."""
-    inverted = Cat(size, Const(0, BELIEF_BITS - len(size))) ^ is_negative.replicate(BELIEF_BITS)
-    return (belief + wire(m, inverted, f"{name}_term") + is_negative)[:BELIEF_BITS]
+    size = chosen(minima.second, minima.least, "size")
+    rises = chosen(*(is_raised & at_least(own, MAX_MESSAGE) for own in (minima.second, minima.least)), "rises")
+    # Raising a message inverts a few of its bits, and so does its sign.
+    inverts = kept_flag(m, rises ^ is_negative, f"{name}_inverts")
+    changes = MAX_MESSAGE ^ RAISED_MESSAGE
+    bits = enumerate(fitted(size, BELIEF_BITS))
+    return wire(m, Cat(bit ^ (inverts if changes >> k & 1 else is_negative) for k, bit in bits), f"{name}_message")

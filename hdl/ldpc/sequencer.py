@@ -7,7 +7,7 @@ from amaranth.lib import data
 
 from ...models.families.ldpc.arithmetic import MAX_MESSAGE, largest_message
 from ..lib.counters import raster_counter
-from ..lib.logic import at_least
+from ..lib.logic import at_least, wire
 from ..lib.pipeline import Pipeline, Timed, fitted
 from ..lib.ram import INFERRED, READ_LATENCY
 from .schedule import Edge, Schedule
@@ -44,15 +44,15 @@ def sequence(pipe: Pipeline, schedule: Schedule, pause: int) -> Step:
     is_active = Signal()
     place = raster_counter(m, "place", is_active, [len(schedule.bands), slices, slots], [slots, 1, 1])
     band_start, slice_number, slot = place.digits
-    ends_band = is_active & place.ends[1]
+    ends_band = wire(m, is_active & place.ends[1], "ends_band")
     _keep_pauses(pipe, is_active, ends_band, pause)
 
     is_first_iteration = Signal(init=1)
     with m.If(is_active & place.last):
         m.d.sync += is_first_iteration.eq(0)
-    starts_slice = Signal(init=1)
+    is_first_slot = Signal(init=1)
     with m.If(is_active):
-        m.d.sync += starts_slice.eq(place.ends[2])
+        m.d.sync += is_first_slot.eq(place.ends[2])
 
     layout = _entry_layout(schedule)
     entries = [
@@ -62,7 +62,7 @@ def sequence(pipe: Pipeline, schedule: Schedule, pause: int) -> Step:
     entry = layout(INFERRED.rom(m, "circulants", entries, layout.size, index))
 
     def field(name: str) -> Timed:
-        return Timed(entry[name], READ_LATENCY)
+        return Timed(wire(m, entry[name], name) if len(entry[name]) else Const(0, 1), READ_LATENCY)
 
     def moved(name: str) -> tuple[Timed, Timed]:
         """The word and the rotation that bring the cells at this distance from the slice's checks."""
@@ -78,13 +78,17 @@ def sequence(pipe: Pipeline, schedule: Schedule, pause: int) -> Step:
     first_iteration = Timed(is_first_iteration, 0)
     is_fresh = pipe.stage("is_fresh", lambda a, b: a & b, first_iteration, field("is_first"))
     was_active = pipe.at(Timed(is_active, 0), READ_LATENCY, reset=True)
+
+    def flag(name: str, value: Value) -> Timed:
+        return Timed(wire(m, is_active & value, name), 0)
+
     return Step(
-        is_edge=Timed(was_active & entry.is_edge, READ_LATENCY),
-        starts_slice=Timed(is_active & starts_slice, 0),
-        ends_slice=Timed(is_active & place.ends[2], 0),
+        is_edge=Timed(wire(m, was_active & entry.is_edge, "is_edge"), READ_LATENCY),
+        starts_slice=flag("starts_slice", is_first_slot),
+        ends_slice=flag("ends_slice", place.ends[2]),
         ends_band=Timed(ends_band, 0),
-        ends_first_iteration=Timed(is_active & place.last & is_first_iteration, 0),
-        slot=Timed(slot, 0),
+        ends_first_iteration=flag("ends_first_iteration", place.last & is_first_iteration),
+        slot=Timed(wire(m, slot, "slot"), 0),
         is_first_iteration=first_iteration,
         is_fresh=is_fresh,
         is_raised=field("is_raised"),

@@ -12,7 +12,7 @@ from ..lib.counters import RasterCount, raster_counter
 from ..lib.logic import Block, delay, held, part_of, register, wire
 from ..lib.pipeline import fitted
 from ..lib.ram import READ_LATENCY, RamStyle, Write
-from .lane import LEVEL_BITS, first_belief
+from .levels import LevelCode
 from .schedule import Schedule
 
 
@@ -24,24 +24,21 @@ def _walk(m: Module, schedule: Schedule, group: int, step: Value) -> tuple[Raste
 
 
 class InputStore(Block):
-    """Takes a frame of soft values, and `is_full` until `frees`. `values` is the word at `address`.
-
-    Values that are wider than a first belief are stored as that.
-    """
+    """Takes a frame of soft values, and `is_full` until `frees`. `values` is the word at `address`, in `levels`."""
 
     def __init__(self, schedule: Schedule, group: int, soft_bits: int, rams: RamStyle) -> None:
         self._schedule = schedule
         self._group = group
         self._soft_bits = soft_bits
         self._rams = rams
-        self.value_bits = min(soft_bits, LEVEL_BITS)
+        self.levels = LevelCode(soft_bits)
         super().__init__(
             {
                 "i": In(stream.Signature(group * schedule.slices * soft_bits)),
                 "is_full": Out(1),
                 "frees": In(1),
                 "address": In(range(schedule.words)),
-                "values": Out(schedule.lanes * self.value_bits),
+                "values": Out(schedule.lanes * self.levels.bits),
             }
         )
 
@@ -57,8 +54,7 @@ class InputStore(Block):
 
         of_lanes = (self.i.payload.word_select(lane, schedule.slices * bits) for lane in range(self._group))
         word = register(m, Cat(part_of(cells, place.address_of(2), bits) for cells in of_lanes), "word")
-        if bits >= LEVEL_BITS:
-            word = Cat(first_belief(word.word_select(lane, bits)) for lane in range(self._group))
+        word = Cat(self.levels.stored(word.word_select(lane, bits)) for lane in range(self._group))
         word = register(m, word, "sent_word")
         address = delay(m, address, 2, "write_at")
         parts = []
@@ -81,7 +77,7 @@ class OutputStore(Block):
         self._group = group
         self._rams = rams
         # From `done` to the first transfer.
-        self.latency = 1 + READ_LATENCY + 1 + schedule.slices
+        self.latency = 1 + READ_LATENCY + 2 + schedule.slices
         address = range(schedule.words)
         super().__init__(
             {
@@ -126,13 +122,18 @@ class OutputStore(Block):
         m.submodules.gathering = EnableInserter(advance)(out)
         is_raw = delay(out, has_failed & ~stored[1], READ_LATENCY, "is_raw")
         number = delay(out, place.digits[1], READ_LATENCY, "group")
-        signs = register(out, part_of(Mux(is_raw, raw, decided), number, self._group), "signs")
-        is_read = delay(out, stored[0], READ_LATENCY + 1, "is_read", reset=True)
+        # The group is chosen in two steps, first from each pair of groups.
+        group = self._group
+        word = Mux(is_raw, raw, decided)
+        pairs = (word[low : low + 2 * group] for low in range(0, len(word), 2 * group))
+        halved = register(out, Cat(part_of(pair, number[:1], group) for pair in pairs), "halved")
+        signs = register(out, part_of(halved, register(out, number, "late_group")[1:], group), "signs")
+        is_read = delay(out, stored[0], READ_LATENCY + 2, "is_read", reset=True)
         words = []
-        for word in reversed(range(schedule.slices)):
-            words.insert(0, signs := held(out, signs, is_read, f"word{word}"))
+        for index in reversed(range(schedule.slices)):
+            words.insert(0, signs := held(out, signs, is_read, f"word{index}"))
         m.d.comb += [
-            self.o.valid.eq(delay(out, stored[0] & place.at_end[2], READ_LATENCY + 2, "valid", reset=True)),
+            self.o.valid.eq(delay(out, stored[0] & place.at_end[2], READ_LATENCY + 3, "valid", reset=True)),
             self.o.payload.eq(Cat(word[lane] for lane in range(self._group) for word in words)),
         ]
         return m

@@ -1,4 +1,4 @@
-"""Stores a picture in a page, adds noise and dust, and has the generated Verilog repair it in a simulator.
+"""Stores a picture in a page, photographs it with the camera model, and has the simulated Verilog decode it.
 
     python examples/holographic_page.py [page.png]
 
@@ -9,70 +9,77 @@ import sys
 import tempfile
 
 import numpy as np
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from clusterecc.hdl import generate
-from clusterecc.models import Status, design
+from clusterecc.models import Camera, Status, decode_pages, design, detect_page, encode_pages
 from clusterecc.sim import run_frames
 
-ARRAY = (256, 512)
-TILE = (256, 256)
-WIDTH = 32
-NOISE = 1e-2
-# The row and the column of each blob's centre, and its diameter.
-DUST = [(52, 70, 22), (180, 150, 16), (96, 215, 12), (60, 420, 24), (170, 330, 18)]
+CAMERA = Camera(shift=(0.25, 0.2), scatter=0.2, dust=(44, 26, 18))
+# The picture has two bits a pixel, and fills one page.
+SIDE = 160
 
 
 def picture() -> np.ndarray:
     """The Mandelbrot set, ringed by its first escape times."""
-    rows, columns = np.indices(ARRAY)
-    c = (columns - 0.64 * ARRAY[1] + 1j * (rows - 0.45 * ARRAY[0])) / 112
-    z = np.zeros(ARRAY, complex)
-    steps = np.zeros(ARRAY, int)
-    for _ in range(40):
+    rows, columns = np.indices((SIDE, SIDE)) / SIDE
+    c = 2.9 * (columns - 0.74 + 1j * (rows - 0.5))
+    z = np.zeros(c.shape, complex)
+    steps = np.zeros(c.shape, int)
+    for _ in range(60):
         inside = abs(z) < 2
         z[inside] = z[inside] ** 2 + c[inside]
         steps = steps + inside
-    return np.isin(steps, (2, 4, 40)).astype(np.uint8)
+    return np.select([steps == 60, steps > 9, steps % 2 == 0], [0, 1, 2], 3).astype(np.uint8)
 
 
-def damage(rng: np.random.Generator) -> np.ndarray:
-    """A cell under dust reads as a random bit."""
-    rows, columns = np.indices(ARRAY)
-    is_dusty = np.any([np.hypot(rows - row, columns - column) < size / 2 for row, column, size in DUST], axis=0)
-    return (rng.random(ARRAY) < np.where(is_dusty, 0.5, NOISE)).astype(np.uint8)
+def to_bytes(shades: np.ndarray) -> bytes:
+    return np.packbits(np.stack([shades >> 1, shades & 1], axis=-1)).tobytes()
 
 
-def draw(path: str, is_check: np.ndarray, stored: np.ndarray, frames: dict[str, np.ndarray]) -> None:
-    figure = Figure(figsize=(11, 3.3), dpi=200, layout="constrained")
-    shades = ListedColormap(["#f7f5ef", "#22303f", "#d6e6f2", "#a9c4da", "#ff2d16"])
-    for axes, (title, frame) in zip(figure.subplots(1, 2), frames.items()):
-        axes.imshow(np.where(frame != stored, 4, frame + 2 * is_check), shades, vmin=0, vmax=4, interpolation="nearest")
-        axes.set(title=title, xticks=[], yticks=[])
-    figure.supxlabel(f"Red: wrong cells.  Blue: check cells, {is_check.mean():.0%} of the page.", fontsize=10)
+def from_bytes(data: bytes) -> np.ndarray:
+    return np.unpackbits(np.frombuffer(data, np.uint8)).reshape(SIDE, SIDE, 2) @ (2, 1)
+
+
+def wrong_at_the_best_threshold(image: np.ndarray, page: np.ndarray) -> float:
+    return min(((image > grey) != page).mean() for grey in range(256))
+
+
+def draw(path: str, panels: list[tuple[str, str, np.ndarray, str]]) -> None:
+    figure = Figure(figsize=(11, 3.35), dpi=200, layout="constrained")
+    for axes, (title, caption, values, colours) in zip(figure.subplots(1, len(panels)), panels):
+        axes.imshow(values, colours, vmax=np.quantile(values, 0.995), interpolation="nearest")
+        axes.set(title=title, xlabel=caption, xticks=[], yticks=[])
     figure.savefig(path)
 
 
 def main(path: str = "page.png") -> None:
-    page = design(ARRAY, "disc:24", "product", tile=TILE)
-    wrong = damage(np.random.default_rng(1))
+    code = design("256x256", family="ldpc", rate=0.81)
+    stored = picture()
+    [page] = encode_pages(code, to_bytes(stored))
+    image = CAMERA.photograph(page, seed=4)
+    detection = detect_page(image)
     with tempfile.TemporaryDirectory() as folder:
-        generate(page, folder, width=WIDTH, io="frame")
-        stored = run_frames(folder, "encoder", picture()).frames
-        repaired, _, tile_status = run_frames(folder, "decoder", stored ^ wrong)
+        generate(code, folder, io="frame")
+        replayed = run_frames(folder, "decoder", detection.ratios)
+    # The Verilog's page is checked here, because decode_pages, which takes off the whitening, could repair it too.
+    wrong_in = np.count_nonzero(detection.bits != page)
+    wrong_out = np.count_nonzero(replayed.frames != page)
+    print(f"{wrong_in} wrong cells in; {Status(replayed.status).name.lower()}; {wrong_out} wrong cells out")
+    if wrong_out:
+        sys.exit("the page is lost")
+    recovered = from_bytes(decode_pages(code, replayed.frames).data)
 
-    left = np.count_nonzero(repaired != stored)
-    frames = {
-        f"As read: {NOISE:.0%} noise and {len(DUST)} dust blobs, {wrong.sum():,} wrong cells": stored ^ wrong,
-        f"From the Verilog decoder: {left:,} wrong cells": repaired,
-    }
-    is_check = np.zeros(ARRAY, bool)
-    is_check[tuple(zip(*page.check_cells))] = True
-    draw(path, is_check, stored, frames)
-    corrected = np.count_nonzero(tile_status == Status.CORRECTED)
-    print(f"{wrong.sum()} wrong cells in; {corrected} of {tile_status.size} tiles corrected; {left} wrong cells out")
-    print(f"wrote {path}")
+    rate = code.data_bits / page.size
+    at_threshold = wrong_at_the_best_threshold(image, page)
+    panels = [
+        ("A picture", f"{stored.size // 4:,} bytes", stored, "bone"),
+        ("Its page", f"256x256 cells, whitened, rate {rate:.2f}", page, "gray"),
+        ("The camera model's image", f"{at_threshold:.0%} wrong at the best threshold", image, "gray"),
+        ("From the simulated Verilog", f"{np.count_nonzero(recovered != stored)} wrong pixels", recovered, "bone"),
+    ]
+    draw(path, panels)
+    print(f"wrote {path}: {panels[-1][1]}")
 
 
 if __name__ == "__main__":

@@ -74,6 +74,11 @@ def test_the_verilog_example(path, tmp_path, monkeypatch):
 @versions_of("holographic_page.py")
 def test_the_verilog_repairs_a_holographic_page(path, tmp_path):
     printed = run_script(path, tmp_path)
+    if path.parent == EXAMPLES:
+        assert re.fullmatch(
+            r"\d{4} wrong cells in; corrected; 0 wrong cells out\nwrote page.png: 0 wrong pixels\n", printed
+        )
+        return
     is_red = (np.asarray(Image.open(tmp_path / "page.png").convert("RGB")) == (0xFF, 0x2D, 0x16)).all(axis=2)
     before, after = (half.sum() for half in np.array_split(is_red, 2, axis=1))
     if path.parent == FIRST_RELEASE:

@@ -21,12 +21,12 @@ def cycle_penalties(row: int, shifts: Indices, costs: Indices, budget: int, widt
     rows_of, sizes = np.empty((bands, height), np.int32), np.zeros(bands, np.int64)
     circulants_of, weights = np.empty((height, MAX_WEIGHT, 2), np.int64), np.zeros(height, np.int64)
     for band in range(bands):
-        for other in range(height):
-            if shifts[band, other] >= 0:
-                rows_of[band, sizes[band]] = other
-                circulants_of[other, weights[other]] = band, shifts[band, other]
+        for member in range(height):
+            if shifts[band, member] >= 0:
+                rows_of[band, sizes[band]] = member
+                circulants_of[member, weights[member]] = band, shifts[band, member]
                 sizes[band] += 1
-                weights[other] += 1
+                weights[member] += 1
     penalties = np.zeros((bands, width), np.int64)
     # Each path starts at the row's cell 0, and ends at a check, which it reached through the row `last`.
     paths = [(band, width - shift, row, budget) for band, shift in circulants_of[row, : weights[row]]]

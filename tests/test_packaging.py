@@ -23,6 +23,8 @@ FOLDERS = SETTINGS["tool"]["setuptools"]["package-dir"]
 LEFTOVERS = shutil.ignore_patterns(
     ".git", ".venv", ".*_cache", ".hypothesis", "__pycache__", "*.egg-info", "build", "dist"
 )
+# These say only that there was no compiled file to leave out, or that PYTHONDONTWRITEBYTECODE is set.
+HARMLESS = re.compile("no previously-included files matching|byte-compiling is disabled")
 
 
 def run(*command, folder):
@@ -41,7 +43,8 @@ def source(tmp_path_factory):
     """A clean copy of the checkout, with the packages in its `dist`. The wheel is built from the source package."""
     copy = shutil.copytree(ROOT, tmp_path_factory.mktemp("packaging") / "source", ignore=LEFTOVERS)
     log = run(sys.executable, "-m", "build", "--no-isolation", folder=copy)
-    assert re.findall(r"^.*(?:Warning:|warning: (?!no previously-included)).*", log, re.MULTILINE) == []
+    warnings = [line for line in log.splitlines() if "warning:" in line.lower()]
+    assert [line for line in warnings if not HARMLESS.search(line)] == []
     return copy
 
 

@@ -128,8 +128,8 @@ or one signal dropped from the condition under which a register changes.
 Each core gets a seeded sample of up to {most}, and each mutant the bench of
 `clusterecc sim --simulator icarus`. It caught {caught} of {tried}, or {caught / tried:.1%}.
 Of the other {tried - caught}, {totals[equivalence.EQUIVALENT]} are proven equivalent: no inputs, for any number of
-clocks, make their ports differ from the sound core's. All the rest count as missed. Of those, "different" means that some inputs
-do make the ports differ, if only in timing, and "undecided" that the proof ran out of time.
+clocks, make their ports differ from the sound core's. All the rest count as missed. Of those, "different" means
+that some inputs do make the ports differ, if only in timing, and "undecided" that the proof ran out of time.
 
 {table(headings, rows)}
 {table(["Core", "Surviving mutant", "Outcome of the proof"], survivors) if survivors else ""}"""

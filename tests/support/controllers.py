@@ -30,13 +30,14 @@ def verdict(folder, accesses, simulator=SIMULATOR):
 def plain_bench(folder):
     """What the folder's own bench prints, when it is run as its heading says."""
     bench = folder / f"ecc_tb{read_manifest(folder).style.suffix}"
-    command = bench.read_text().splitlines()[1].lstrip("/- ")
+    command = re.search(r"for example:\n\W+(.*)", bench.read_text())[1]
     result = subprocess.run(command, shell=True, cwd=folder, capture_output=True, text=True)
     return result.stdout + result.stderr
 
 
 def damage(folder, old, new):
+    """A space in the pattern also matches a line's end."""
     source = folder / "ecc_controller.v"
-    text, changes = re.subn(old, new, source.read_text())
+    text, changes = re.subn(old.replace(" ", r"\s+"), new, source.read_text())
     assert changes
     source.write_text(text)

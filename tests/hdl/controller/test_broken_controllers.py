@@ -56,8 +56,8 @@ FAULTS = {
     ),
     "a register's answer does not wait": Fault(
         "lite",
-        r"(?<=\(router_route_state == 3'd\d\))\s+&\s+\w+_answers_ready",
-        "",
+        r"(\(router_route_state == 3'd\d\)) & \w+_answers_ready",
+        r"\1",
         "registers behind stalls",
         False,
     ),
@@ -82,7 +82,7 @@ FAULTS = {
     ),
     "a warm reset clears the log": Fault(
         "warm",
-        r"(?<=\(cold_rst)(?=\) begin\s+registers_upset_count)",
+        r"(?<=\(cold_rst)(?=\)( begin)?( \w+ <= \S+;)* registers_corrected_count <=)",
         " | rst",
         "CORRECTED_COUNT",
     ),

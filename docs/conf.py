@@ -1,12 +1,15 @@
 """Sphinx's settings for `make docs`, which reads the Markdown where it lies and writes the site to build/site."""
 
+import inspect
 import re
 import shutil
 from importlib import import_module, metadata
 from pathlib import Path
 
+from amaranth.hdl import Elaboratable
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from sphinx.util.inspect import stringify_signature
 from sphinx.util.logging import getLogger
 
 # The sidebar. A name is a page in docs/ or a pattern of pages, and one that starts with a slash is at the top level.
@@ -24,7 +27,7 @@ project = "clusterecc"
 release = metadata.version(project)
 copyright = "2026, the clusterecc authors"
 
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
 include_patterns = ["README.md", "RELEASES.md", "CONTRIBUTING.md", "docs/**"]
 # These would take long to walk through.
@@ -36,16 +39,17 @@ smartquotes = False
 # As in Markdown, single backticks in a docstring mean code.
 default_role = "code"
 add_module_names = False
-autodoc_member_order = "bysource"
+# Most annotations name private types, and those of `design` would hide its arguments behind overloads.
+autodoc_typehints = "none"
 autodoc_preserve_defaults = True
-napoleon_custom_sections = [("Ports", "params_style"), ("Members", "params_style")]
 python_maximum_signature_line_length = 100
-python_use_unqualified_type_names = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
 html_copy_source = False
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 
 
 def sidebar(pages: set[str]) -> dict[str, list[str]]:
@@ -74,6 +78,21 @@ def quote_shapes(app: Sphinx, kind: str, name: str, thing: object, options: obje
     lines[:] = [re.sub(r"(?<= )\([\w., ]* \*\w+\)", r"`\g<0>`", line) for line in lines]
 
 
+def list_ports(app: Sphinx, kind: str, name: str, thing: object, options: object, lines: list[str]) -> None:
+    """Indented lines such as "valid (in): ..." become a list, or they would run together."""
+    if kind == "class":
+        items = (re.sub(r"^ {4}(\w[\w, ()]*): ", r"    - **\1**: ", line) for line in lines)
+        lines[:] = [re.sub(r"^ {8}(?=\S)", " " * 6, line) for line in items]
+
+
+def component_arguments(app: Sphinx, kind: str, name: str, thing: type, *_: object) -> tuple[str, None] | None:
+    """Amaranth's `__new__` takes anything, and would hide the arguments of `__init__`."""
+    if kind != "class" or not issubclass(thing, Elaboratable):
+        return None
+    _self, *arguments = inspect.signature(thing.__init__).parameters.values()
+    return stringify_signature(inspect.Signature(arguments), show_annotation=False), None
+
+
 def check_public_names(app: Sphinx, env: BuildEnvironment) -> None:
     """Each name in the `__all__` of a module of the API reference must have its entry."""
     python = env.domains["py"]
@@ -91,5 +110,7 @@ def add_front_page(app: Sphinx, failure: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("source-read", add_sidebar)
     app.connect("autodoc-process-docstring", quote_shapes)
+    app.connect("autodoc-process-docstring", list_ports)
+    app.connect("autodoc-process-signature", component_arguments)
     app.connect("env-check-consistency", check_public_names)
     app.connect("build-finished", add_front_page)

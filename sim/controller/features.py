@@ -164,7 +164,8 @@ async def bus_errors(rig: Rig) -> None:
     tile = await filled(rig)
     refused = [Access(base + 0x7C), Access(base + 0x1FC, 1), Access(at["ERROR_ADDRESS"], 1)]
     refused += [Access(at["CONTROL_SCRUB"], 0xF, 0b0001), Access(at["CLEAR"], tile * rig.tile_bytes, 0b0111)]
-    refused += [Access(at["CLEAR"], size), Access(at["INJECT"], 1 << 31), Access(at["RAW_ADDRESS"], size)]
+    refused += [Access(at["CLEAR"], size), Access(at["INJECT"], 1 << 31)]
+    refused += [Access(at["RAW_ADDRESS"], size)] if rig.script.is_current else []
     refused += [Access(size), Access(size, 1), Access(base - 4, 1)] * (size < base)
     refused += [Access(base + base // 2)] * (base > 0x200)
     for access in refused:

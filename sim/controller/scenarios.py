@@ -1,5 +1,8 @@
 """What the bench of a protected memory is told about its code."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 
 from ...hdl.controller import ProtectedMemory
@@ -11,6 +14,7 @@ from .script import ControllerScript
 
 _ACCESSES = 2000
 _ERRORS = 2000
+_LATER_REGISTERS = ("UPSET_COUNT", "RAW_ADDRESS", "RAW_CELLS")
 
 
 def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
@@ -64,3 +68,12 @@ def controller_script(core: ProtectedMemory, seed: int) -> ControllerScript:
         can_straddle=errors.takes_subsets and errors.axes == 2 and not errors.wrap and not is_aligned,
         sees_inside=core.shows_cells,
     )
+
+
+def as_written(script: ControllerScript, folder: Path, name: str) -> ControllerScript:
+    """An earlier release's manifest looks like today's, but its C header shows which registers it lacks."""
+    header = folder / f"{name}_registers.h"
+    if not header.is_file() or any(register.encode() in header.read_bytes() for register in _LATER_REGISTERS):
+        return script
+    fields = {field: place for field, place in script.fields.items() if field not in _LATER_REGISTERS}
+    return replace(script, fields=fields, is_current=False)

@@ -41,6 +41,8 @@ class ControllerScript:
     can_straddle: bool
     # False for a netlist, which keeps no internal signal of its source.
     sees_inside: bool = True
+    # False for a controller of release 0.1, which has no raw read and whose short bursts are slow.
+    is_current: bool = True
     # Whether reset acts between clock edges.
     is_reset_async: bool = False
 

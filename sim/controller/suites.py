@@ -18,7 +18,10 @@ async def check_timing_and_features(rig: Rig, own: tuple[Check, ...]) -> str:
     figures = [await features.timing(rig)]
     if script.bus == "axi4":
         figures.append(await axi_checks.longest_burst(rig))
-    if script.long_burst_words:
+    if not script.is_current:
+        own = tuple(check for check in own if check is not features.raw_reads)
+        figures.append("an earlier release wrote it, so what came later is not checked")
+    elif script.long_burst_words:
         figures.append(await wishbone_checks.short_bursts(rig))
     of_bus = wishbone_checks.BURSTS if script.long_burst_words else _OF_BUS[script.bus]
     of_options = (features.wrong_addresses,) * bool(script.address_cells) + resets.WARM * script.keeps_on_reset

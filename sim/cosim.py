@@ -36,7 +36,7 @@ def plan_jobs(folder: PathLike, seed: int = 0, *, sees_inside: bool = True) -> l
     jobs = []
     for module, core in cores.modules.items():
         protocol = protocol_of(core)
-        script = protocol.script(core, seed)
+        script = protocol.as_written(protocol.script(core, seed), Path(folder), cores.name)
         script = replace(script, sees_inside=sees_inside and script.sees_inside, is_reset_async=cores.style.is_async)
         jobs.append(Job(f"{protocol.package}.bench", script, module))
     return jobs

@@ -1,6 +1,7 @@
 """How a core is driven. That depends on its ports alone, so a new kind of core with known ports needs nothing here."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..hdl.controller import ProtectedMemory
@@ -13,7 +14,7 @@ from ..hdl.product.core import ProductCore
 from ..hdl.stream.core import StreamCore
 from ..hdl.word.cores import WordCore
 from . import controller, memories, stream, word
-from .controller.scenarios import controller_script
+from .controller.scenarios import as_written, controller_script
 from .exhaustive.soft_wiring import SoftWiring
 from .exhaustive.wiring import StreamWiring, Wiring, WordWiring
 from .memories.scenarios import fifo_script, ram_script
@@ -31,6 +32,8 @@ class Protocol(NamedTuple):
     script: Callable[[Any, int], Any]
     # From a core to its part in `--exhaustive`, if it has one.
     wiring: Callable[[Any], Wiring] | None = None
+    # From a script, a folder and its name to the script for the release that wrote the folder.
+    as_written: Callable[[Any, Path, str], Any] = lambda script, folder, name: script
 
 
 _PROTOCOLS = {
@@ -40,7 +43,7 @@ _PROTOCOLS = {
     LdpcEncoder: Protocol(stream.__name__, ldpc_encoder_script, StreamWiring),
     LdpcDecoder: Protocol(stream.__name__, ldpc_decoder_script, SoftWiring),
     WordCore: Protocol(word.__name__, word_script, WordWiring),
-    ProtectedMemory: Protocol(controller.__name__, controller_script),
+    ProtectedMemory: Protocol(controller.__name__, controller_script, as_written=as_written),
     ProtectedRam: Protocol(memories.__name__, ram_script),
     ProtectedFifo: Protocol(memories.__name__, fifo_script),
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from amaranth.sim import Simulator
-from controllers import verdict
+from controllers import damage, verdict
 from hardware import SIMULATOR, assert_lint_clean
 
 from clusterecc.cli.main import main
@@ -64,6 +64,16 @@ def test_wishbone_with_an_erratic_external_memory(tmp_path):
 def test_a_single_tile_of_a_single_word(tmp_path, word_code):
     generate_controller(word_code, tmp_path, tiles=1, bus="wishbone")
     assert_passes(tmp_path, 200)
+
+
+def test_a_folder_of_an_earlier_release_is_not_asked_for_later_registers(tmp_path, word_code):
+    generate_controller(word_code, tmp_path, tiles=2)
+    damage(tmp_path, r"(registers_at_(?:upset_count|raw_\w+) <=)[^;]*;", r"\1 1'b0;")
+    assert "UPSET_COUNT" in verdict(tmp_path, 10).message
+    header = tmp_path / "ecc_registers.h"
+    header.write_text(re.sub(r".*(UPSET_COUNT|RAW_).*\n", "", header.read_text()))
+    result = verdict(tmp_path, 10)
+    assert result.passed and "an earlier release wrote it" in result.message, result.message
 
 
 @pytest.mark.parametrize("outreg", [False, True])

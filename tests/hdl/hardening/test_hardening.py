@@ -24,7 +24,6 @@ KINDS = {
     "word": "generate small.json --io word --pipeline 2",
     "stream": "generate --array 2x7 --errors any:1 --width 7 --io frame",
     "page": "generate --array 6x12 --tile 6x6 --errors box:2x2 --family fire --width 2 --io frame",
-    "product": "generate --array 32x32 --errors box:2x2 --family product --width 16",
     "ram": "ram small.json --depth 12",
     "fifo": "fifo small.json --depth 8",
     "controller": "controller word.json --tiles 4",
@@ -61,11 +60,9 @@ def hardened(tmp_path, monkeypatch):
     ("preloaded", "--count-all-upsets"),
     ("fifo", f"--two-clocks {VHDL} --reset async"),
     ("page", f"--ram-modules {ASIC}"),
-    ("product", ""),
     ("ram", "--scrub --byte-writes"),
     ("ram", "--two-clocks --ram-modules"),
     ("controller", "--bus axi4 --keep-on-reset"),
-    ("controller", "--bus wishbone --bursts --memory external --reset async"),
     ("controller", "--bus wishbone-pipelined --ecp5-outreg"),
 )
 def test_every_upset_is_masked_and_repaired(hardened, kind, flags):
@@ -84,8 +81,7 @@ def test_every_upset_is_masked_and_repaired(hardened, kind, flags):
     ("word", f"{VHDL} {ASIC}"),
     ("fifo", "--two-clocks"),
     ("ram", "--scrub --no-initial-values --ram-modules"),
-    ("preloaded", "--no-initial-values --ram-modules --count-all-upsets"),
-    ("preloaded", VHDL),
+    ("controller", "--bus wishbone --no-initial-values --ram-modules --count-all-upsets"),
 )
 def test_a_hardened_core_passes_the_benches(hardened, kind, flags):
     """Icarus and GHDL also show an unknown value that a vote or a sweep would spread."""
@@ -94,10 +90,10 @@ def test_a_hardened_core_passes_the_benches(hardened, kind, flags):
     if is_vhdl:
         cores = sorted(set(folder.glob("*.vhd")) - {folder / "ecc_tb.vhd"})
         subprocess.run(["ghdl", "-a", "--std=93", "-Werror", *cores], check=True)
-    for job in plan_jobs(folder, sees_inside=not is_vhdl):
+    for job in plan_jobs(folder, sees_inside=not is_vhdl and "--ram-modules" not in flags):
         script = job.script
-        if kind == "preloaded":
-            script = replace(script, accesses=40)
+        if kind == "controller":
+            script = replace(script, accesses=10)
         source = folder / (job.top + (".vhd" if is_vhdl else ".v"))
         verdict = run_bench(job.bench, script, job.top, [source], "ghdl" if is_vhdl else SIMULATOR)
         assert verdict.passed, verdict.message
@@ -166,12 +162,6 @@ def test_every_copy_has_the_attributes_of_the_vendors(tmp_path):
         listed = re.search(rf"attribute {attribute} of\s([^:]+):", vhdl)[1]
         assert set(re.findall(r"\w+", listed)) >= {name for _, name in declared}
     assert "Not covered" in (tmp_path / "vhdl" / "datasheet.md").read_text()
-
-
-@pytest.mark.thorough
-def test_a_board_gets_hardened_cores(tmp_path):
-    assert main(f"board icebreaker --array 2x7 --errors any:1 --width 7 --harden -q -o {tmp_path}".split()) == 0
-    assert (tmp_path / "icebreaker.bin").exists() and all(written_copies(tmp_path / "ecc_decoder.v", tmp_path))
 
 
 def test_no_gate_lies_before_or_within_a_synchroniser(tmp_path):

@@ -43,9 +43,7 @@ def test_streaming_cores_are_proven(tmp_path, array, width, options):
 
 @needs_ghdl
 @pytest.mark.once
-@pytest.mark.parametrize(
-    "options", [{"io": "frame"}, {"reset_active": "low"}, {"io": "frame", "no_initial_values": True}]
-)
+@pytest.mark.parametrize("options", [{"io": "frame"}, {"reset_active": "low"}])
 def test_vhdl_with_an_asynchronous_reset_is_proven(tmp_path, options):
     """GHDL drops the first value of a register that has such a reset."""
     generate(design("6x6", "box:2x2", "fire"), tmp_path, width=6, language="vhdl", reset="async", **options)

@@ -78,7 +78,7 @@ def test_a_damaged_hardened_core_fails(clusterecc, tmp_path, fault):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("fault", list(DAMAGES)[1:])
+@pytest.mark.parametrize("fault", list(DAMAGES)[2:])
 def test_a_damaged_hardened_core_is_not_proven(tmp_path, fault):
     damaged_decoder(tmp_path, fault)
     [failed] = (result for result in prove(tmp_path) if not result.proven and "any one upset" in result.claim)

@@ -24,9 +24,13 @@ def mapped(core: WordDecoder) -> CellFigures:
     return measure_cells(source, "word_core", LIBRARY)
 
 
-def report() -> str:
+def require_library() -> None:
     if not LIBRARY.exists():
         raise SystemExit("this section needs Debian's package qflow-tech-osu018")
+
+
+def report() -> str:
+    require_library()
     codes = {name: design(array, errors, **options) for name, (array, errors, options) in WISHES.items()}
     figures = {name: mapped(WordDecoder(code)) for name, code in codes.items()}
     secded = figures["SECDED"]

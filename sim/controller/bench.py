@@ -37,6 +37,10 @@ async def check(dut: Any, script: ControllerScript) -> str:
         reset.drive(True)
     # Icarus loses what the masters drive at time 0.
     await Timer(PERIOD_NS, "ns")
+    # With no initial values the outputs are unknown until a clock of reset, and the AXI masters read them at once.
+    for level in () if dut.ready.value.is_resolvable else (0, 1, 0):
+        dut.clk.value = level
+        await Timer(PERIOD_NS, "ns")
     rig = Rig(dut, script) if script.sees_inside else PortRig(dut, script)
     Clock(dut.clk, PERIOD_NS, "ns").start(start_high=False)
     checks = port_checks(rig) if isinstance(rig, PortRig) else _checks(rig)

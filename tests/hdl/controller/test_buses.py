@@ -76,6 +76,7 @@ def test_pipelined_wishbone_takes_an_access_in_every_clock(tmp_path):
         ({"address_bits": 3}, AXI4 | WARM | {"harden": True}),
         ({}, PIPELINED | ASIC | {"harden": True, "memory": "external"}),
         ({}, AXI4 | WARM | {"ecp5_outreg": True}),
+        ({}, {"no_initial_values": True}),
     ],
     ids=str,
 )

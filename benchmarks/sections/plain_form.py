@@ -28,8 +28,8 @@ def report() -> str:
             figures = f"{fpga.luts:,}", f"{fpga.mhz:.0f}", f"{cells.area:,.0f}", f"{cells.delay_ns:.2f}"
             rows.append([name, rtl, f"{len(source.splitlines()):,}", *figures])
     return f"""
-Two of the combinational [word decoders](#word-cores), written with `--rtl tuned` and with `--rtl plain`. LUTs and MHz are
-measured between registers, as there. Area and delay are those in [standard cells](#word-cores-in-standard-cells).
+Two of the combinational [word decoders](#word-cores), written with `--rtl tuned` and with `--rtl plain`. LUTs and MHz
+are measured between registers, as there. Area and delay are those in [standard cells](#word-cores-in-standard-cells).
 The lines are those of the Verilog, without the three of its header that give the version and the command.
 
 {table(["Memory", "Form", "Lines", "LUTs", "MHz", "Cell area", "Cell delay, ns"], rows)}

@@ -70,7 +70,7 @@ def test_the_verilog_example(path, tmp_path, monkeypatch):
     ]
 
 
-@pytest.mark.once
+@pytest.mark.once(2)
 @versions_of("holographic_page.py")
 def test_the_verilog_repairs_a_holographic_page(path, tmp_path):
     printed = run_script(path, tmp_path)

@@ -5,7 +5,8 @@ from functools import reduce
 from operator import xor
 
 from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal, Value
-from amaranth.lib import data, stream
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from ...models.families.ldpc.code import LdpcCode
@@ -20,6 +21,7 @@ from ..stream.payload import PayloadIntake
 from .core import LdpcCore, least_divisor
 from .turner import RowTurner
 
+_QUEUE_LATENCY = 2
 _ROW_FLAGS = ("is_first", "is_check", "opens_staircase", "closes_sums", "is_past_middle")
 
 
@@ -56,7 +58,7 @@ class LdpcEncoder(LdpcCore):
         row_clocks = max(beats.counts[1], words)
         self.clocks_per_frame = graph.height * row_clocks
         turning = row_clocks + self._turning.latency + 2 + words + self._placing.latency
-        self.latency = self._intake.latency + turning + 2 * self.regrouping_latency
+        self.latency = self._intake.latency + turning + 2 * self.regrouping_latency + _QUEUE_LATENCY * self.is_regrouped
         self.buffer_beats = 0
         super().__init__({"i": In(beat_stream(self.width, keep=keep)), "o": Out(beat_stream(self.width, flags=True))})
 
@@ -83,9 +85,17 @@ class LdpcEncoder(LdpcCore):
             placing.cells.eq(word),
             encoded.valid.eq(placing.turned_valid),
             encoded.payload.eq(placing.turned[0]),
-            frame_left.eq(self.drive_encoded(top, encoded, framing)),
+            frame_left.eq(self.drive_encoded(top, self._evened(top, encoded), framing)),
         ]
         return top
+
+    def _evened(self, m: Module, words: stream.Interface) -> stream.Interface:
+        """A row's words come faster than its beats leave. If they had to wait for that, so would the input."""
+        if not self.is_regrouped:
+            return words
+        m.submodules.leaving = leaving = SyncFIFOBuffered(width=self.word_cells, depth=self._words + _QUEUE_LATENCY + 1)
+        wiring.connect(m, words, leaving.w_stream)
+        return leaving.r_stream
 
     def _add_check_rows(self, m: Module) -> tuple[Value, Value]:
         """The words of all rows, each still turned as its first band sees it."""

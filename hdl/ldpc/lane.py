@@ -118,7 +118,10 @@ class Lane(Block):
         m.d.comb += self.is_odd.eq(self._parity(m, "read_parity", read_sign))
 
         parity = held(m, self._parity(m, "running_parity", extrinsic[-1]), self.has_ended, "parity")
-        running = self._find_minima(m, register(m, _message_size(m, extrinsic, self.early_is_edge), "size"))
+        # An FPGA's flip-flop can be set to its first value with no LUT, and to no other.
+        size = Signal(_SIZE_BITS, init=MAX_MESSAGE, reset_less=True)
+        m.d.sync += size.eq(_message_size(m, extrinsic, self.early_is_edge))
+        running = self._find_minima(m, size)
         m.d.comb += self.minima.eq(held(m, running, self.has_ended, "found"))
 
         late = self.late_extrinsic[:-1]
@@ -139,7 +142,7 @@ class Lane(Block):
 
     def _find_minima(self, m: Module, size: Value) -> Value:
         """An idle slot has the largest size, so it changes nothing."""
-        running = Signal(self.minima.shape(), reset_less=True)
+        running = Signal(self.minima.shape(), init={"second": MAX_MESSAGE}, reset_less=True)
         is_least = kept_flag(m, self.starts | _is_less(m, "least", size, running.least), "is_least")
         is_lower = _is_less(m, "second", size, running.second)
         with m.If(is_least):

@@ -52,7 +52,7 @@ TARGETS = {
         "TRELLIS_FF",
         {"DP16KD|PDPW16KD": 1},
         "nextpnr-ecp5",
-        {"LFE5U-25F-6": f"--25k {_ECP5}", "LFE5U-85F-6": f"--85k {_ECP5}"},
+        {f"LFE5U-{size}F-6": f"--{size}k {_ECP5}" for size in (25, 45, 85)},
         "TRELLIS_COMB",
     ),
     "ice40": Target(

@@ -36,7 +36,7 @@ from .flat_module import (
     in_flow_order,
 )
 from .folding import ONE, ZERO, Folder, Net, Nets
-from .naming import Field, Namer
+from .naming import Namer, StructField
 from .style import DEFAULT_STYLE, HdlStyle
 from .values import ValueBuilder
 
@@ -112,7 +112,7 @@ class _Lowering:
         self.variables: dict[str, Variable] = {}
         self._needed: set[str] = set()
         self._undefined: deque[str] = deque()
-        self._field_wires: dict[tuple[str, Field], str] = {}
+        self._field_wires: dict[tuple[str, StructField], str] = {}
         self._gathered: dict[tuple[Net, ...], Variable] = {}
         self._memories: dict[int, str] = {}
         # Each with the index of its cell, which tells its module and its place in the source.
@@ -176,7 +176,7 @@ class _Lowering:
         bits = BitRange(width, name, low)
         return inverted(bits) if self._style.is_active_low and name in self._resets else bits
 
-    def _field_wire(self, struct: str, field: Field) -> str:
+    def _field_wire(self, struct: str, field: StructField) -> str:
         """A struct stays one variable, and whatever reads a field of it reads that by name."""
         if (struct, field) not in self._field_wires:
             name = self._field_wires[struct, field] = self._namer.fresh(field.name)

@@ -16,7 +16,7 @@ from .names import FreshNames
 _FEW_RUNS = 3
 
 
-class Field(NamedTuple):
+class StructField(NamedTuple):
     """Of a struct, with the name that its wire should have."""
 
     name: str
@@ -33,7 +33,7 @@ class Claim(NamedTuple):
     nets: Nets
     # Those of the signal that named it.
     attributes: Mapping[str, Any]
-    fields: tuple[Field, ...]
+    fields: tuple[StructField, ...]
 
 
 def is_stored(cell: Any) -> bool:
@@ -73,7 +73,7 @@ class Namer:
         return sorted(self._netlist.cells[cell].output_nets(cell))
 
     def claim(
-        self, name: str, nets: Nets, attributes: Mapping[str, Any] | None = None, fields: tuple[Field, ...] = ()
+        self, name: str, nets: Nets, attributes: Mapping[str, Any] | None = None, fields: tuple[StructField, ...] = ()
     ) -> None:
         self.claims[name] = Claim(nets, attributes or {}, fields)
         self.places |= {net: (name, bit) for bit, net in enumerate(nets)}
@@ -125,7 +125,7 @@ class Namer:
         return cell is not None and is_stored(cell) and cell.src_loc == signal.src_loc
 
 
-def _fields(layout: Any, name: str, low: int = 0) -> Iterator[Field]:
+def _fields(layout: Any, name: str, low: int = 0) -> Iterator[StructField]:
     """The innermost ones. A struct's fields lie side by side, the first lowest."""
     for key, member in layout._fields.items():
         own = f"{name}_{key.strip('_')}"
@@ -133,7 +133,7 @@ def _fields(layout: Any, name: str, low: int = 0) -> Iterator[Field]:
         if isinstance(member, Format.Struct):
             yield from _fields(member, own, low)
         elif width:
-            yield Field(own, low, width)
+            yield StructField(own, low, width)
         low += width
 
 

@@ -129,4 +129,5 @@ def test_the_fields_of_a_struct_are_read_by_name(tmp_path):
     slices = re.findall(r"(\w+)\s+=\s+engine_scoreboard_task\[", text)
     assert "engine_scoreboard_task_tile" in slices
     assert all(name.startswith("engine_scoreboard_task_") for name in slices)
-    assert text.count("engine_scoreboard_task[") == len(slices)
+    reads = re.findall(r"engine_scoreboard_task\[[\d:]+\](?!\s+<=)", text)
+    assert len(reads) == len(slices)

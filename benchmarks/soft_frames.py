@@ -3,6 +3,7 @@
 from statistics import NormalDist
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from clusterecc.models import Status
@@ -25,8 +26,17 @@ def ratio_table(ber: float) -> np.ndarray:
     return 2 * (1 + sigma * _DEVIATES) / sigma**2
 
 
+@numba.njit
+def _looked_up(table: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """NumPy would first widen the places to 64 bits, which takes longer than decoding."""
+    found = np.empty(len(places), table.dtype)
+    for index in range(len(places)):
+        found[index] = table[places[index]]
+    return found
+
+
 def drawn(table: np.ndarray, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
-    return table.take(rng.bit_generator.random_raw(np.prod(shape) // 4).view(np.uint16)).reshape(shape)
+    return _looked_up(table, rng.bit_generator.random_raw(np.prod(shape) // 4).view(np.uint16)).reshape(shape)
 
 
 def losses(code, ber: float, frames: int, disc: int = 0, is_hard: bool = False) -> Losses:

@@ -63,10 +63,10 @@ class Schedule:
                 visits.setdefault(row, []).append((number, slot, shift))
         edges = {}
         for row, own in visits.items():
-            for (band_before, slot_before, shift_before), (band, slot, shift) in pairwise([own[-1], *own]):
+            for (earlier, slot_before, shift_before), (number, slot, shift) in pairwise([own[-1], *own]):
                 distance = (shift - shift_before) % graph.width
-                bands_back = (band - band_before) % len(graph.bands)
-                edges[band, row] = Edge(row, shift, distance, bands_back, slot - slot_before, band < band_before)
+                bands_back = (number - earlier) % len(graph.bands)
+                edges[number, row] = Edge(row, shift, distance, bands_back, slot - slot_before, number < earlier)
         return [[edges[number, row] for row, _ in band] for number, band in enumerate(graph.bands)]
 
     def pause(self, round_trip: int) -> int:

@@ -129,7 +129,7 @@ class OutputStore(Block):
         halved = register(out, Cat(part_of(pair, number[:1], group) for pair in pairs), "halved")
         signs = register(out, part_of(halved, register(out, number, "late_group")[1:], group), "signs")
         is_read = delay(out, stored[0], READ_LATENCY + 2, "is_read", reset=True)
-        words = []
+        words: list[Value] = []
         for index in reversed(range(schedule.slices)):
             words.insert(0, signs := held(out, signs, is_read, f"word{index}"))
         m.d.comb += [

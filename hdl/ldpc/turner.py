@@ -19,6 +19,8 @@ class RowTurner(Block):
     the last went in. `is_due` is `turned_valid` early by `lead` clocks.
     """
 
+    turned: list[Signal]
+
     def __init__(self, shifts: Sequence[Sequence[int]], words: int, word: int) -> None:
         self._shifts = shifts
         self._words = words
@@ -70,12 +72,12 @@ class RowTurner(Block):
             following = after(index)
             with m.If(is_whole | self.is_due):
                 m.d.sync += index.eq(Mux(is_whole, start.index, following))
-        word = INFERRED.ram(m, "rows", write, Cat(index, bank))
+        word = INFERRED.ram(m, "rows", write, Cat(index, bank), read=self.is_due)
         if not self._shift_bits:
             return register(m, word, "merged")
         shift = register(m, held(m, start.shift, is_whole, "shift"), "early_shift")
         if words > 1:
-            second = INFERRED.ram(m, "rows_ahead", write, Cat(following, bank))
+            second = INFERRED.ram(m, "rows_ahead", write, Cat(following, bank), read=self.is_due)
             is_second = Cat(
                 register(m, Cat(at_least(shift, bit + 1) for bit in range(self._word - 1)), "is_second"), Const(0, 1)
             )

@@ -8,6 +8,7 @@ from amaranth.lib.wiring import Out
 
 from ...hdl.backend.style import HdlStyle
 from ...hdl.backend.verilog import to_verilog
+from ...hdl.core import Core
 from ...hdl.export.core_set import banner
 from ...hdl.export.kinds import kind_for
 from ...hdl.lib.logic import Block, constant_select, wire
@@ -19,6 +20,10 @@ from .reporter import Reporter
 
 BAUD = 115_200
 COUNT_LEDS = 6
+
+
+def _port_bits(core: Core, name: str) -> int:
+    return next(len(port.value) for port in core.verilog_ports if port.name == name)
 
 
 class SelfTest(Block):
@@ -37,6 +42,11 @@ class SelfTest(Block):
             raise InputError(f"this code has {code.data_bits} data bits, less than a byte", "Choose a larger array")
         self.cores = kind_for(code, "payload").cores(name, code, {"width": width}).cores
         decoder = self.cores["decoder"]
+        if _port_bits(decoder, "s_axis_tdata") != _port_bits(self.cores["encoder"], "m_axis_tdata"):
+            raise InputError(
+                f"the {code.family} decoder takes soft values, and the self-test has only the encoder's bits",
+                "Check its cores with `clusterecc generate` and `clusterecc sim`",
+            )
         self.width = decoder.width
         self.beats = decoder.beats
         self.statuses, self.strikes = plan_errors(code, self.beats)

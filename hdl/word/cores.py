@@ -72,7 +72,7 @@ def require_word_code(code: object) -> Code:
     code = require_code(code)
     if not code.is_exact:
         raise InputError(
-            f"a {code.family} code is decoded over many clocks, so it has no word cores", "Use --io payload or frame"
+            f"this {code.family} code is decoded over many clocks, so it has no word cores", "Use --io payload or frame"
         )
     if not isinstance(code, Code):
         raise InputError("word cores take a single codeword each clock, and a page is many", "Design the tile alone")

@@ -54,7 +54,7 @@ class IterativeCode(Family, BlockCode):
     def require_array(cls, array: tuple[int, ...]) -> None:
         if len(array) != 2 or not all(side in cls.sides for side in array):
             raise UnsupportedError(
-                f"a {cls.family} code takes two sides from {cls.sides[0]} to {cls.sides[-1]:,}, "
+                f"the {cls.family} family takes two sides from {cls.sides[0]} to {cls.sides[-1]:,}, "
                 f"not {format_sides(array)}",
                 "Choose such an array, or cut a larger one with --tile",
             )

@@ -140,7 +140,7 @@ def _iterative_code(
     family: type[IterativeCode], document: dict[str, Any], errors: ErrorModel, tiling: Tiling | None
 ) -> BlockCode:
     if unknown := document.keys() & {"detect", "guard", "inversion", "address_columns"}:
-        raise InputError(f"a {family.family} code has no entry {min(unknown)!r}")
+        raise InputError(f"the {family.family} family has no entry {min(unknown)!r}")
     code = family(errors, document["parameters"])
     return code.tiled(tiling) if tiling else code
 

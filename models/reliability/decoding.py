@@ -54,7 +54,8 @@ def require_word(code: BlockCode) -> None:
     require_code(code)
     if not code.is_exact:
         raise InputError(
-            f"a {code.family} code decodes by iteration, so its failures cannot be counted from its matrix", _EVALUATE
+            f"this {code.family} code decodes by iteration, so its failures cannot be counted from its matrix",
+            _EVALUATE,
         )
     if code.is_page:
         raise InputError(

@@ -123,7 +123,7 @@ class StreamWiring(Wiring):
         if padding := -runs.shape[2] % size:
             runs = np.pad(runs, ((0, 0), (0, 0), (0, padding)))
         words = _octets(runs.ravel()).reshape(-1, size // 8) if size % 8 == 0 else _octets(runs.reshape(-1, size))
-        width = (self.ports.inputs | self.ports.outputs)[f"{prefix}_tdata"]
+        width = {**self.ports.inputs, **self.ports.outputs}[f"{prefix}_tdata"]
         words = np.pad(words, ((0, 0), (0, ceil_div(width, 8) - words.shape[1])))
         last = np.arange(len(words) // len(runs))[::-1] == 0
         return {f"{prefix}_tdata": words, f"{prefix}_tlast": _repeated(last, len(runs))}

@@ -173,3 +173,10 @@ def test_bad_requests_write_nothing(tmp_path, capsys, arguments, cause):
     assert main(["board", *arguments, "-o", str(tmp_path / "out")]) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_decoder_of_soft_values_is_refused(tmp_path, capsys):
+    save(design("64x64", family="ldpc", rate=0.8), tmp_path / "code.json")
+    assert main(["board", "ulx3s", str(tmp_path / "code.json"), "-o", str(tmp_path / "board")]) == 2
+    assert "soft values" in capsys.readouterr().err
+    assert not (tmp_path / "board").exists()

@@ -47,5 +47,5 @@ def cycle_penalties(row: int, shifts: Indices, costs: Indices, budget: int, widt
                     shift += width * (shift < 0)
                     penalties[onward, shift] += penalty
                     if rest:
-                        paths.append((onward, width - shift, other, rest))
+                        paths.append((onward, width - shift, int(other), rest))
     return penalties

@@ -21,10 +21,10 @@ from ..stream.intake import FrameIntake
 from ..stream.payload import Packer
 from ..stream.words import MAX_FRAMES
 from .core import LdpcCore, divisors, least_divisor
-from .effort import Effort, measure_efforts, usual_effort
+from .effort import NoiseEffort, measure_efforts, usual_effort
 from .engine import LayeredEngine
 from .model import SoftStreamModel
-from .schedule import Schedule
+from .schedule import BandSchedule
 from .stores import InputStore, OutputStore
 
 _MOST_DEFAULT_LANES = 64
@@ -57,7 +57,7 @@ class LdpcDecoder(LdpcCore):
         beats = self.beats
         self.model = SoftStreamModel(code, self.width, io)
         self.lanes = _choose_lanes(code.array[1], lanes)
-        schedule = Schedule(code.graph, self.lanes)
+        schedule = BandSchedule(code.graph, self.lanes)
         wished_group = max(ceil_div(self.lanes, _MOST_GROUPS), ceil_div(beats.full_cells, schedule.slices))
         group = least_divisor(self.lanes, wished_group)
         self.word_cells = group * schedule.slices
@@ -93,11 +93,11 @@ class LdpcDecoder(LdpcCore):
         return fmean(self.frame_clocks(int(own)) for own in visits)
 
     @cached_property
-    def efforts(self) -> list[Effort]:
+    def efforts(self) -> list[NoiseEffort]:
         return measure_efforts(self.code)
 
     @property
-    def usual_effort(self) -> Effort:
+    def usual_effort(self) -> NoiseEffort:
         return usual_effort(self.code, self.efforts)
 
     @property

@@ -19,7 +19,7 @@ _FEWEST_FRAMES = 4
 _USUAL_ITERATIONS = 5
 
 
-class Effort(NamedTuple):
+class NoiseEffort(NamedTuple):
     """At a raw bit error rate, the visits of each frame."""
 
     raw_rate: float
@@ -33,21 +33,21 @@ def noisy_values(code: LdpcCode, frames: Bits, raw_rate: float, rng: np.random.G
     return code.quantise(2 * amplitude * (levels + rng.standard_normal(frames.shape, np.float32)))
 
 
-def measure_efforts(code: LdpcCode) -> list[Effort]:
+def measure_efforts(code: LdpcCode) -> list[NoiseEffort]:
     """At rising raw rates, up to the last that loses no frame. The lowest is there in any case."""
     rng = np.random.default_rng(0)
     count = max(_FEWEST_FRAMES, ceil_div(_CELLS, code.errors.cells))
     frames = code.encode(rng.integers(0, 2, (count, code.data_bits), np.uint8))
-    efforts: list[Effort] = []
+    efforts: list[NoiseEffort] = []
     for raw_rate in _RAW_RATES:
         outcome = code.codec.decode_values(noisy_values(code, frames, raw_rate, rng))
         if efforts and (outcome.status == Status.UNCORRECTABLE).any():
             break
-        efforts.append(Effort(raw_rate, outcome.visits))
+        efforts.append(NoiseEffort(raw_rate, outcome.visits))
     return efforts
 
 
-def usual_effort(code: LdpcCode, efforts: list[Effort]) -> Effort:
+def usual_effort(code: LdpcCode, efforts: list[NoiseEffort]) -> NoiseEffort:
     """The one that a single figure is quoted for."""
     most = _USUAL_ITERATIONS * code.band_count
     return [efforts[0], *(effort for effort in efforts if effort.visits.mean() <= most)][-1]

@@ -12,9 +12,9 @@ from ..lib.gearbox import pipelined_shift, shift_latency
 from ..lib.logic import Block, any_latency, any_of, cleared, held, kept, pipelined_any, register, wire
 from ..lib.pipeline import Pipeline, Timed
 from ..lib.ram import READ_LATENCY, RamStyle, Write
-from .lane import Lane, minima_layout
+from .lane import CheckLane, minima_layout
 from .levels import LevelCode
-from .schedule import Schedule
+from .schedule import BandSchedule
 from .sequencer import ADDRESS_LATENCY, Step, sequence
 
 # Synthesis would build a shallower delay line from LUTs, which are scarcer than blocks here.
@@ -33,7 +33,7 @@ class LayeredEngine(Block):
     A word of beliefs stays rotated as its last band left it, so one rotator serves both reading and writing.
     """
 
-    def __init__(self, schedule: Schedule, levels: LevelCode, rams: RamStyle) -> None:
+    def __init__(self, schedule: BandSchedule, levels: LevelCode, rams: RamStyle) -> None:
         self.schedule = schedule
         self._levels = levels
         self._rams = rams
@@ -84,7 +84,7 @@ class LayeredEngine(Block):
         m.submodules.control = ResetInserter(is_idle)(control)
         pipe = Pipeline(control)
         step = sequence(pipe, schedule, self.pause)
-        lanes = [Lane(schedule.slots) for _ in range(schedule.lanes)]
+        lanes = [CheckLane(schedule.slots) for _ in range(schedule.lanes)]
         for number, lane in enumerate(lanes):
             m.submodules[f"lane{number}"] = lane
 
@@ -110,7 +110,7 @@ class LayeredEngine(Block):
         ]
         return m
 
-    def _connect_lanes(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[Lane]) -> tuple[Timed, Timed]:
+    def _connect_lanes(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[CheckLane]) -> tuple[Timed, Timed]:
         """Their flags, and the delay line between their halves. The word's address and rotation go through it too."""
         rotated = self._rotated
         ridden = step.address, step.total_turn, step.slot, step.is_raised
@@ -141,7 +141,9 @@ class LayeredEngine(Block):
             m.d.sync += [read_at.eq(read_at + 1), write_at.eq(write_at + 1)]
         return self._rams.ram(m, "waiting", Write(is_moving, write_at, word), read_at)
 
-    def _keep_beliefs(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[Lane], late_address: Timed) -> None:
+    def _keep_beliefs(
+        self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[CheckLane], late_address: Timed
+    ) -> None:
         """A word comes from the input at its first visit, so no clock is spent on loading."""
         schedule = self.schedule
         fetched = self._fetched
@@ -173,7 +175,7 @@ class LayeredEngine(Block):
         read_at = raster_counter(pipe.m, f"{name}_read_at", reads, [depth]).address
         return self._rams.ram(m, name, Write(writes, write_at, word), read_at, depth=depth)
 
-    def _keep_signs(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[Lane]) -> None:
+    def _keep_signs(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[CheckLane]) -> None:
         depth = self.schedule.slices * sum(map(len, self.schedule.bands))
         writes = pipe.at(step.is_edge, self._found + 1, reset=True)
         reads = pipe.at(step.is_edge, self._rotated - 1 - READ_LATENCY, reset=True)
@@ -181,7 +183,7 @@ class LayeredEngine(Block):
         is_blank = pipe.at(step.is_first_iteration, self._rotated - 1)
         m.d.comb += Cat(lane.old_sign for lane in lanes).eq(cleared(m, signs, is_blank, "old_signs"))
 
-    def _keep_minima(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[Lane]) -> None:
+    def _keep_minima(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[CheckLane]) -> None:
         """They are needed once in a slice, so they go as two halves, which takes half as many blocks."""
         schedule = self.schedule
         bits = minima_layout(schedule.slots).size
@@ -211,7 +213,7 @@ class LayeredEngine(Block):
             m.d.sync += old.eq(joined)
         m.d.comb += Cat(lane.old_minima for lane in lanes).eq(old)
 
-    def _judge(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[Lane]) -> Value:
+    def _judge(self, m: Module, pipe: Pipeline, step: Step, lanes: Sequence[CheckLane]) -> Value:
         """Says when to stop, and drives the status. A band is quiet if nothing is unknown, odd or flipped in it."""
         control = pipe.m
         judged = self._judged

@@ -59,7 +59,7 @@ def minima_layout(slots: int) -> data.StructLayout:
     return data.StructLayout({"weakest": range(slots), "least": _SIZE_BITS, "second": _SIZE_BITS})
 
 
-class Lane(Block):
+class CheckLane(Block):
     """Takes its check's last message off each belief and finds the minima. A slice later it adds the new message.
 
     The ports' times, in clocks after `belief`:
@@ -163,7 +163,8 @@ def _message(m: Module, name: str, minima: data.View, slot: Value, is_raised: Va
         return Mux(is_weakest, register(m, second, f"{name}_second_{what}"), register(m, least, f"{name}_least_{what}"))
 
     size = chosen(minima.second, minima.least, "size")
-    rises = chosen(*(is_raised & at_least(own, MAX_MESSAGE) for own in (minima.second, minima.least)), "rises")
+    second_rises, least_rises = (is_raised & at_least(own, MAX_MESSAGE) for own in (minima.second, minima.least))
+    rises = chosen(second_rises, least_rises, "rises")
     # Raising a message inverts a few of its bits, and so does its sign.
     inverts = kept_flag(m, rises ^ is_negative, f"{name}_inverts")
     changes = MAX_MESSAGE ^ RAISED_MESSAGE

@@ -26,7 +26,7 @@ class Edge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Schedule:
+class BandSchedule:
     """A band is done in `slices`: in slice j, lane l has check `j + slices * l`. A slice takes a clock for each slot.
 
     So a row is `slices` words, word w has the cells `w + slices * l`, and any shift asks for one word, rotated.

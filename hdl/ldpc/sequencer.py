@@ -10,7 +10,7 @@ from ..lib.counters import raster_counter
 from ..lib.logic import at_least, wire
 from ..lib.pipeline import Pipeline, Timed, fitted
 from ..lib.ram import INFERRED, READ_LATENCY
-from .schedule import Edge, Schedule
+from .schedule import BandSchedule, Edge
 
 # From the counters to the address.
 ADDRESS_LATENCY = READ_LATENCY + 2
@@ -36,7 +36,7 @@ class Step(NamedTuple):
     total_turn: Timed
 
 
-def sequence(pipe: Pipeline, schedule: Schedule, pause: int) -> Step:
+def sequence(pipe: Pipeline, schedule: BandSchedule, pause: int) -> Step:
     """Runs from the reset of the pipeline's module, round and round."""
     m = pipe.m
     slices = schedule.slices
@@ -121,13 +121,13 @@ def _wrapped(total: Value, modulus: int) -> Value:
     return Cat(rest)[: (modulus - 1).bit_length()]
 
 
-def _entry_layout(schedule: Schedule) -> data.StructLayout:
+def _entry_layout(schedule: BandSchedule) -> data.StructLayout:
     parts = {"words": range(schedule.slices), "lanes": range(schedule.lanes)}
     shifts = {f"{name}_{part}": shape for name in ("shift", "distance") for part, shape in parts.items()}
     return data.StructLayout({"is_edge": 1, "is_first": 1, "is_raised": 1, "row_start": range(schedule.words)} | shifts)
 
 
-def _entry(schedule: Schedule, layout: data.StructLayout, edge: Edge) -> int:
+def _entry(schedule: BandSchedule, layout: data.StructLayout, edge: Edge) -> int:
     fields = {
         "is_edge": 1,
         "is_first": int(edge.is_first),

@@ -13,10 +13,10 @@ from ..lib.logic import Block, delay, held, part_of, register, wire
 from ..lib.pipeline import fitted
 from ..lib.ram import READ_LATENCY, RamStyle, Write
 from .levels import LevelCode
-from .schedule import Schedule
+from .schedule import BandSchedule
 
 
-def _walk(m: Module, schedule: Schedule, group: int, step: Value) -> tuple[RasterCount, Value]:
+def _walk(m: Module, schedule: BandSchedule, group: int, step: Value) -> tuple[RasterCount, Value]:
     """The row, the group and the word in raster order, and the word's address."""
     counts = [schedule.graph.height, schedule.lanes // group, schedule.slices]
     place = raster_counter(m, "place", step, counts, [schedule.slices, 1, 1])
@@ -26,7 +26,7 @@ def _walk(m: Module, schedule: Schedule, group: int, step: Value) -> tuple[Raste
 class InputStore(Block):
     """Takes a frame of soft values, and `is_full` until `frees`. `values` is the word at `address`, in `levels`."""
 
-    def __init__(self, schedule: Schedule, group: int, soft_bits: int, rams: RamStyle) -> None:
+    def __init__(self, schedule: BandSchedule, group: int, soft_bits: int, rams: RamStyle) -> None:
         self._schedule = schedule
         self._group = group
         self._soft_bits = soft_bits
@@ -72,7 +72,7 @@ class OutputStore(Block):
     While it `has_room` the engine may start on a frame. That frame comes out of `o` after `done`.
     """
 
-    def __init__(self, schedule: Schedule, group: int, rams: RamStyle) -> None:
+    def __init__(self, schedule: BandSchedule, group: int, rams: RamStyle) -> None:
         self._schedule = schedule
         self._group = group
         self._rams = rams

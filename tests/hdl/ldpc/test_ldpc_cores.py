@@ -17,7 +17,7 @@ from clusterecc.cli.main import main
 from clusterecc.hdl import Decoder, LdpcDecoder, LdpcEncoder, generate
 from clusterecc.hdl.ldpc.effort import noisy_values
 from clusterecc.hdl.ldpc.levels import LevelCode
-from clusterecc.hdl.ldpc.schedule import Schedule
+from clusterecc.hdl.ldpc.schedule import BandSchedule
 from clusterecc.models import InputError, Status, design, save
 from clusterecc.models.families.ldpc import arithmetic
 from clusterecc.sim import prove, run_frames, simulate_upsets
@@ -62,7 +62,7 @@ def test_every_input_value_gets_its_level(soft_bits):
 
 @pytest.mark.parametrize("lanes", [1, 8, 16, 32, 64])
 def test_the_pause_is_the_shortest_after_which_no_stale_word_is_read(lanes):
-    schedule = Schedule(ldpc().graph, lanes)
+    schedule = BandSchedule(ldpc().graph, lanes)
     round_trip = schedule.slots + 12
 
     def closest_readings(pause):

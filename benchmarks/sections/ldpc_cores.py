@@ -72,13 +72,14 @@ def report() -> str:
         "Cells a clock",
     ]
     return f"""
-The decoder of 256x256 with `--family ldpc --rate 0.81`: {decoder.lanes} lanes, four soft bits, `--width 32`, and payload out.
-MHz is for seed 1 alone. The rates are the datasheet's, whose formula gives a frame's clocks from the bands that the model
-visits. The average is at a raw bit error rate of {decoder.usual_effort.raw_rate:g}, and the worst is a frame that fails.
+The decoder of 256x256 with `--family ldpc --rate 0.81`: {decoder.lanes} lanes, four soft bits, `--width 32`,
+and payload out. MHz is for seed 1 alone. The rates are the datasheet's, whose formula gives a frame's clocks
+from the bands that the model visits. The average is at a raw bit error rate of {decoder.usual_effort.raw_rate:g},
+and the worst is a frame that fails.
 
 {table(area, [area_row(decoder)])}
-To check that formula, frames with Gaussian noise went through the decoder of 64x64 at rate 0.75, with {small.lanes} lanes and
-`--io frame`, in Verilator and with no gap. Every cell and flag was the model's.
+To check that formula, frames with Gaussian noise went through the decoder of 64x64 at rate 0.75, with
+{small.lanes} lanes and `--io frame`, in Verilator and with no gap. Every cell and flag was the model's.
 
 {table(times, rate_rows(small))}
 """

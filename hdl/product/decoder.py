@@ -1,6 +1,6 @@
 """The streaming decoder of a product code."""
 
-from amaranth.hdl import Cat, Const, EnableInserter, Module, Signal, Value
+from amaranth.hdl import Cat, EnableInserter, Module, Signal, Value
 from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
@@ -10,15 +10,16 @@ from ...models.families.product.schedule import MAX_PASSES
 from ..core import Port
 from ..lib.buffer import FrameBuffer
 from ..lib.counters import raster_counter
-from ..lib.logic import delay, gated, held, register, wire
+from ..lib.logic import delay, gated, held, register
 from ..lib.queue import queue
 from ..lib.ram import ram_style
 from ..page.payload import PagePayloadMap
 from ..page.reports import tile_report_ports, with_tile_reports
 from ..stream.core import beat_stream
 from ..stream.intake import FrameIntake
-from ..stream.payload import Packer, drive_output
-from .core import MAX_FRAMES, ProductCore
+from ..stream.payload import Packer
+from ..stream.words import MAX_FRAMES
+from .core import ProductCore
 from .engine import IterationEngine
 from .flip_map import FlipMap
 from .syndromes import BandSyndromes
@@ -117,8 +118,8 @@ class ProductDecoder(ProductCore):
         correcting = Module()
         is_taken = Signal()
         m.submodules.corrector = EnableInserter(is_taken)(correcting)
-        advance = wire(m, ~self.o.valid | self.o.ready, "advance")
-        corrected, valid, cells, last = self.skewed_beats(m, advance)
+        m.submodules.skewing = self._skewing
+        corrected = self._skewing.i
 
         moved = register(m, words.valid & words.ready, "word_moved", reset=True)
         word = register(m, words.payload, "word")
@@ -146,15 +147,8 @@ class ProductDecoder(ProductCore):
             corrected.payload.eq(held(correcting, buffer.read_data ^ flips.mask, is_read, "word")),
         ]
 
-        m.d.comb += frame_left.eq(last & advance)
-        flags = gated(Cat(self._frame_status(m, frame_left), framing), last if self.flags_at_end else valid)
-        out = Module()
-        m.submodules.output = EnableInserter(advance)(out)
-        valid = register(out, valid, "valid", reset=True)
-        cells = register(out, Cat(cells, Const(0, self.width - len(cells))), "cells")
-        drive_output(
-            m, self.o, self._packer, advance, valid, cells, register(out, last, "last"), register(out, flags, "flags")
-        )
+        flags = Cat(self._frame_status(m, frame_left), framing)
+        m.d.comb += frame_left.eq(self.drive_decoded(m, self._skewing.o, flags, self._packer))
         return m
 
     def _frame_status(self, m: Module, frame_left: Value) -> Value:

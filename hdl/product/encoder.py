@@ -53,18 +53,10 @@ class ProductEncoder(ProductCore):
         lines = Module()
         m.submodules.lines = EnableInserter(words.ready)(lines)
         m.submodules.rows = rows = Module()
-        advance = wire(m, ~self.o.valid | self.o.ready, "advance")
-        encoded, valid, cells, last = self.skewed_beats(m, advance)
+        m.submodules.skewing = self._skewing
         with_lines = self._add_line_checks(lines, words.valid, words.payload)
-        m.d.comb += words.ready.eq(self._add_row_checks(rows, *with_lines, encoded))
-
-        m.d.comb += frame_left.eq(last & advance)
-        beat = self.o.payload
-        with m.If(advance):
-            m.d.sync += [self.o.valid.eq(valid), beat.last.eq(last), beat.framing.eq(last & framing)]
-        out = Module()
-        m.submodules.output = EnableInserter(advance)(out)
-        m.d.comb += beat.data.eq(register(out, cells, "cells"))
+        m.d.comb += words.ready.eq(self._add_row_checks(rows, *with_lines, self._skewing.i))
+        m.d.comb += frame_left.eq(self.drive_encoded(m, self._skewing.o, framing))
         return m
 
     def _add_line_checks(self, m: Module, valid: Value, word: Value) -> tuple[Value, Value]:

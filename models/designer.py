@@ -194,7 +194,11 @@ class _Wish:
             if self.family != "auto" or isinstance(error, ProofError):
                 raise
             refusal = error
-        shapes = [shape for text in split_terms(self.errors) for shape in parse_term(text, axes)[2]]
+        try:
+            shapes = [shape for text in split_terms(self.errors) for shape in parse_term(text, axes)[2]]
+        except InputError:
+            # The wish cannot be read, and the first refusal names its first fault.
+            raise refusal from None
         largest = max(map(len, shapes), default=0)
         is_plain = self.shape["count"] == 1 and not (self.detect or self.search["check_bits"])
         families = [Matrix.family] if is_plain and 0 < largest <= _QUICK_MATRIX_SHAPE else []
@@ -237,7 +241,7 @@ def _errors_for(family: str, errors: Any, max_weight: int | None) -> Any:
     if fixed and max_weight is not None:
         raise InputError(f"--max-weight qualifies --errors, which --family {family} does not take", "Drop it")
     if not fixed and errors is None:
-        raise InputError("--errors is required", "Name what to correct, like --errors box:3x3")
+        raise InputError("--errors is required", "Give both --array and --errors, like --errors box:3x3")
     return fixed or errors
 
 

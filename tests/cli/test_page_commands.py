@@ -161,7 +161,7 @@ def test_show_draws_a_volume_as_slices_in_text_and_pictures(run, tmp_path):
         ("evaluate code.json --ber nan", "must be a number"),
         ("evaluate code.json --frames 0", "--frames"),
         ("evaluate code.json --clusters box:2x2=0", "above 0"),
-        ("evaluate code.json --sweep snr=1,2", "cannot read --sweep"),
+        ("evaluate code.json --sweep heat=1,2", "cannot read --sweep"),
         ("evaluate code.json --sweep ber=0:0.1:3", "geometric"),
         ("evaluate code.json --sweep ber=0.1 --ber 0.1", "no place"),
         ("evaluate code.json --plot curves.png", "--sweep"),

@@ -46,10 +46,11 @@ def report() -> str:
     code = ["Tile", "Guard bits", "Rate"]
     results = ["Raw BER", "Remaining BER", "Tiles flagged", "Tiles miscorrected"]
     return (
-        f"Lattice codes for `box:2x2` on a 1024x1024 page, {FRAMES:,} pages a row, with 95% intervals.\n\n"
-        f"Random bit errors: `clusterecc evaluate page.json --ber P --frames {FRAMES}`.\n\n"
+        f"The tiles are lattice codes for `box:2x2`, on a 1024x1024 page. Each row simulates {FRAMES:,} pages, "
+        "and the brackets hold 95% confidence intervals.\n\n"
+        f"Random bit errors are measured by `clusterecc evaluate page.json --ber P --frames {FRAMES}`.\n\n"
         f"{table(code + results, random_rows)}\n"
         f"![The first code's curves under random errors](images/{PICTURE.name})\n\n"
-        f"Clusters of `box:2x2`: `clusterecc evaluate page.json --density D --frames {FRAMES}`.\n\n"
+        f"Clusters of `box:2x2` are measured by `clusterecc evaluate page.json --density D --frames {FRAMES}`.\n\n"
         f"{table([*code, 'Clusters per cell', *results], cluster_rows)}"
     )

@@ -66,21 +66,21 @@ def report() -> str:
         cores.append([*name, *area, f"{hit} / {miss}", *paces])
     names = ["Tile", "Bus", "Memory"]
     core_headings = [*names, "LUTs", "Flip-flops", "Block RAMs", "MHz"]
-    core_headings += ["Read latency, at hand / from RAM", "Clocks a read (MB/s)", "Clocks a write (MB/s)"]
+    core_headings += ["Read latency, forwarded / from RAM", "Clocks a read (MB/s)", "Clocks a write (MB/s)"]
     run_headings = [*names, "Random accesses", "Clusters struck", "Corrections", "Tiles made uncorrectable"]
     return f"""
-`clusterecc controller` with {TILES} tiles of `--array 4x19 --errors box:2x2 --family lattice --invert`, which hold
-64 data bits each, or of the one word `--array N --data-bits 32 --errors box:2 --detect any:2`.
-Latencies are in clocks. The rates are for consecutive bus words, with the scrubber off and a memory that answers
-in one clock. The masters are those of cocotbext-axi and cocotbext-wishbone, and our own for Wishbone's bursts and
-pipelined cycles.
+Each memory has {TILES} tiles. A "4x19" tile is `--array 4x19 --errors box:2x2 --family lattice --invert`, and holds
+64 data bits. A "one word" tile is `--array N --data-bits 32 --errors box:2 --detect any:2`.
+Latencies are in clocks, for a [forwarded tile](controller.md#the-pipeline) and for one that is read from the RAM.
+The rates are for consecutive bus words, with the scrubber off and a memory that answers in one clock. The masters are
+those of cocotbext-axi and cocotbext-wishbone, and clusterecc's own for Wishbone's bursts and pipelined cycles.
 
 {table(core_headings, cores)}
 On AXI4, a burst of 256 beats is written and read back in {round_trip} clocks.
 With `--ecp5-outreg`, the first of these takes {with_outreg(codes[TILE], RUNS[0][1])}.
 
 The same Verilog then runs in Verilator with the scrubber on, and the external memory stalling and answering late.
-Every answer is held against a golden model, and one wrong answer ends the benchmark. The counter of corrections
+Every answer is compared with a software model, and one wrong answer ends the benchmark. The counter of corrections
 saturates at 65,535.
 
 {table(run_headings, runs)}

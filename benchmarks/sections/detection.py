@@ -34,10 +34,12 @@ def report() -> str:
         for name, core in cores.items()
     ]
     return f"""
-`design` with its defaults, without `--detect any:2` and with it. With it, no pair of cells is silent.
+Each row runs `design` with its defaults, first without `--detect any:2` and then with it. "Silent pairs" is the share
+of all pairs of wrong cells that the first code lets through unflagged. The second code lets none through, and the last
+three columns describe it.
 
 {table([*headings, "Seconds"], rows)}
-The cores of the last code, with `--width 64 --io frame`:
+These are the cores of the last code, with `--width 64 --io frame`:
 
 {table(["Core", "Line rate", "Latency", *CORE_HEADINGS], figures)}
 """

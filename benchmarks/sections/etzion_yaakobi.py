@@ -29,6 +29,7 @@ def report() -> str:
         wish = [array, f"`{errors}`", f"`{family}`", code.check_bits, code.lower_bound]
         rows.append([*wish, "yes" if decoder.line_rate else "no", *figure_cells(stream_figures(decoder))])
     headings = ["Array", "Corrects", "Family", "Check bits", "Lower bound", "Line rate", *CORE_HEADINGS]
-    return f"""The decoder of `clusterecc generate --array ARRAY --errors SPEC --family FAMILY --width {WIDTH}`.
+    return f"""Each row is the decoder of
+`clusterecc generate --array ARRAY --errors SPEC --family FAMILY --width {WIDTH}`.
 
 {table(headings, rows)}"""

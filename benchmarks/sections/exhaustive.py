@@ -62,8 +62,8 @@ def report() -> str:
     if missing := set(family_names()) - {"ldpc", "product"} - {family for family, *_ in RUNS}:
         raise RuntimeError(f"the family {min(missing)} has no run")
     headings = ["Family", "Array", "Errors", "Flags", "Errors corrected", "Clocks", "CPU seconds"]
-    return f"""`clusterecc generate` with each row's flags, then `clusterecc sim DIR --exhaustive`. In every row
-the Verilog corrected every error of the model, and the encoder gave the right frame for every data bit. Clocks are the
-decoder's; the seconds include compiling and running both cores.
+    return f"""Each row runs `clusterecc generate` with its flags, and then `clusterecc sim DIR --exhaustive`.
+In every row the Verilog corrected every error of the model, and the encoder gave the right frame for every data bit.
+The clocks are the decoder's. The seconds include compiling and running both cores.
 
 {table(headings, [measured(*run) for run in RUNS])}"""

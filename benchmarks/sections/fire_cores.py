@@ -21,4 +21,4 @@ def report() -> str:
         for name, core in cores
     ]
     headings = ["Core", "Check bits", "Width", "Line rate", *CORE_HEADINGS]
-    return f"With `--io payload`. The first two are those of `make demo`.\n\n{table(headings, rows)}"
+    return f"These have `--io payload`. The first two are those of `make demo`.\n\n{table(headings, rows)}"

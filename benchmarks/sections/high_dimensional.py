@@ -32,8 +32,8 @@ def report() -> str:
             rate = "yes" if decoder.line_rate else "no"
             cores.append([names[0], array, rate, decoder.latency, *figure_cells(stream_figures(decoder))])
     return (
-        "Check bits, with the lower bound for any code in brackets.\n\n"
+        "The table gives check bits, with the lower bound in brackets.\n\n"
         + table(["Construction", "Errors", *ARRAYS], bits)
-        + f"\nDecoders at `--width {WIDTH}`, with payload output. The latency is in clocks.\n\n"
+        + f"\nThese decoders have `--width {WIDTH}` and `--io payload`.\n\n"
         + table(["Construction", "Array", "Line rate", "Latency", *CORE_HEADINGS], cores)
     )

@@ -24,6 +24,6 @@ def report() -> str:
     ]
     rows.append(["Amaranth's CRC-32, which only detects", 64, "yes", "-", *figure_cells(crc32_figures(64))])
     return (
-        "256x256 with `box:3x3` unless a row says otherwise, with `--io frame`.\n\n"
+        "The code is 256x256 with `box:3x3` unless a row says otherwise, and the cores have `--io frame`.\n\n"
         f"{table(['Core', 'Width', 'Line rate', 'Latency', *CORE_HEADINGS], rows)}"
     )

@@ -83,8 +83,9 @@ def report() -> str:
         first = _design("256x256", "box:3x3", cache=empty)[1]
     headings = ["Array", "Errors", "Lower bound", "Check bits", "Family", "`--optimize bits`", "Best paper code"]
     return (
-        "`clusterecc design` with its defaults, so every family competes. The time and memory are the whole command's, "
-        "on two cores. The best paper code is the smallest that their families build here.\n\n"
+        "Each row runs `clusterecc design` with its defaults, so that every family competes. The time and memory are "
+        "those of the whole command, on two cores. The best paper code has the fewest check bits of the published "
+        "constructions that clusterecc builds.\n\n"
         f"{table([*headings, 'Seconds', 'MiB'], rows)}\n"
         "The first run after installing also compiles the inner loops: "
         f"256x256 with `box:3x3` then takes {first:.0f} s."

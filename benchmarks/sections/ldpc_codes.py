@@ -102,13 +102,13 @@ def speed_rows() -> list[list[str]]:
 def report() -> str:
     headings = ["Array", "Rate", "Soft bits", "Raw BER", "Disc", "Frames", "Lost and flagged", "Silent", "Iterations"]
     return f"""
-`design --family ldpc` with the default seed. Random codewords get Gaussian noise, drawn in 65,536 equally likely steps,
-and the decoder gets their true ratios. A disc lies wholly in its frame, and its cells are unknown. The mean iterations
-include the round that confirms the codeword.
+The codes come from `design --family ldpc`, with the default seed. Random codewords get Gaussian noise, drawn in 65,536
+equally likely steps, and the decoder gets their true log-likelihood ratios. A disc lies wholly in its frame, and its
+cells are unknown. The mean iterations include the round that confirms the codeword.
 
 {table(headings, [loss_row(*run) for run in RUNS])}
-Data Mbit/s for each second of one core's time (an AMD EPYC with AVX-512), on 256x256 at rate 0.81 and a raw bit error
-rate of {NOISE:g}, the best of several runs. A BCH code of that rate loses nearly every block there,
+The next table gives Mbit/s of data on one processor core of an AMD EPYC with AVX-512, as the best of several runs.
+The code is 256x256 at rate 0.81, and the raw BER is {NOISE:g}. A BCH code of that rate loses nearly every block there,
 so it gets less noise.
 
 {table(["Decoder", "Mbit/s", "Times bchlib"], speed_rows())}

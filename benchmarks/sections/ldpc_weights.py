@@ -38,8 +38,9 @@ def report() -> str:
         thresholds = (f"{100 * threshold(bands, profile):.2f}%" for bands in TOO_NOISY)
         rows.append([f"{light}, and {percent}% of {heavy}{mark}", *thresholds])
     return f"""
-The raw bit error rate at which a tenth of the frames is lost, on {SIDE}x{SIDE} with Gaussian noise and 4 soft bits, by
-bisection with {FRAMES} frames a step. Heavier rows cost the decoder time in proportion.
+A row's *weight* is the number of checks that each of its cells is in. For each choice of weights, the table gives the
+raw BER at which a tenth of the frames is lost, on {SIDE}x{SIDE} with Gaussian noise and 4 soft bits. It is found by
+bisection, with {FRAMES} frames a step. Heavier rows cost the decoder time in proportion.
 
 {table(["Weights of the data rows", *(f"Rate {1 - bands / SIDE:.2f}" for bands in TOO_NOISY)], rows)}
 """

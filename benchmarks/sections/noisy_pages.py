@@ -133,9 +133,9 @@ def report() -> str:
     plot(design("256x256", "disc:24", "product"))
     headings = ["Array", "Skew", "Rate", "Capacity", "Raw BER", "Disc", "Frames", "Lost and flagged", "Silent"]
     return f"""
-`design --errors disc:24 --family product`, with the designer's skew and once with `--skew 27`. A disc lies wholly in
-its frame, and its cells are random. The capacity is the highest raw rate that any code of this rate could clean with
-hard decisions.
+The codes come from `design --errors disc:24 --family product`, with the default skew and once with `--skew 27`.
+"Disc" is the diameter of a speck of dust, which lies wholly in its frame and makes its cells random. "Capacity" is the
+highest raw BER that any code of this rate could correct with hard decisions.
 
 {table(headings, rows)}
 ![Remaining against raw bit error rate, for five codes of like rate](images/{PICTURE.name})

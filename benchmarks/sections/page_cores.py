@@ -30,7 +30,9 @@ def report() -> str:
             rows.append([array, tile, interleave, page.cluster, role, *timing, *figure_cells(figures)])
     headings = ["Page", "Tile", "Interleave", "Cluster", "Core", "Locators", "Buffer, bands", "Line rate"]
     return (
-        f"`clusterecc generate --array A --tile T --interleave I --errors box:2x2 --family lattice --width {WIDTH}`, "
-        "with an error in every tile.\nIn the last row the tiles divide neither the beats nor the page.\n\n"
+        "These cores come from "
+        f"`clusterecc generate --array A --tile T --interleave I --errors box:2x2 --family lattice --width {WIDTH}`. "
+        "The rates hold with an error in every tile. The buffer is counted in [bands of tiles](pages.md#hardware).\n"
+        "In the last row the tiles divide neither the beats nor the page.\n\n"
         + table([*headings, *CORE_HEADINGS], rows)
     )

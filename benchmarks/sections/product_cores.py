@@ -44,13 +44,13 @@ def report() -> str:
         times.append([f"{ber:.1e}", f"{clocks.mean():,.0f}", f"{clocks.max():,}"])
         times[-1] += [f"{len(core.beats) / np.maximum(clocks, len(core.beats)).mean():.1%}" for _, core in cores[::3]]
     return f"""
-256x256 with `--errors disc:24 --family product`, and payload on the other side. The latency is a bound, and it and the
-line rate are for a disc in every frame.
+The code is 256x256 with `--errors disc:24 --family product`, and the cores have `--io payload`. The latency is an upper
+bound. Both it and the line rate hold with a disc in every frame.
 
 {table(["Core", "Width", "Line rate", "Latency", *CORE_HEADINGS], rows)}
-Under noise, the clocks that the decoder's engine takes for a frame, over {FRAMES:,} frames a row. No frame at all
-takes more than {decoder.engine.max_clocks:,}. The shares of line rate count each clock by which a frame outlasts its
-beats.
+Under noise, the decoder takes longer. The next table gives the clocks that it iterates on a frame, over
+{FRAMES:,} frames a row. No frame can take more than {decoder.engine.max_clocks:,}. The last two columns give the
+resulting share of line rate, counting every clock by which a frame takes longer than its beats.
 
 {table(["Raw BER", "Mean clocks", "Most clocks", "Of line rate, width 32", "Of line rate, width 64"], times)}
 """

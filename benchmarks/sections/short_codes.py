@@ -67,15 +67,16 @@ def report() -> str:
         budgets.append([format_sides(code.array), check_bits, share(code.silence.two_cells.share), published])
     headings = ["Array", "`--errors`", "`--detect`", "Lower bound", "Check bits", "Seconds", "For scale (quoted)"]
     return f"""
-`design` with `--family matrix`, on two cores, once its inner loops are compiled. The bound is for correction alone.
-Where a row has three sizes, the time is the longest.
+Each row runs `design --family matrix` on two cores, once its inner loops are compiled. The lower bound is for
+correction alone, without `--detect`. Where a row has three sizes, the time is the longest of the three.
 
 {table(headings, rows)}
 No code for `patterns:1,11,111` has 16 data bits and 6 check bits. Its 63 errors would take all 63 nonzero syndromes,
 which sum to zero. In that sum only the two cells at each end are counted an odd number of times, so the two pairs at
 the ends would have the same syndrome.
 
-With `--errors box:2 --check-bits R` there is no room to flag every two cells, so the search makes few of them silent:
+The codes below have `--errors box:2` and too few `--check-bits` to flag every pair of wrong cells. The search then
+leaves as few pairs silent as it can.
 
 {table(["Cells", "Check bits", "Silent pairs", "Dutta and Touba (quoted)"], budgets)}
 """

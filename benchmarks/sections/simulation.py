@@ -56,10 +56,10 @@ def report() -> str:
         ["word cores of the HBM2 entry, 288 cells", "icarus", sim_seconds(entry, "icarus", io="word")],
     ]
     return f"""
-The decoder of 256x256 with `box:3x3` in Icarus, with a random beat in each of {CLOCKS:,} clocks:
+Here Icarus simulates the decoder for 256x256 with `box:3x3`, with a random beat in each of {CLOCKS:,} clocks:
 
 {table(["Width", *map(str, WIDTHS)], [["Clocks a second", *speeds]])}
-`clusterecc sim` on two cores, once Verilator's runtime is in the cache:
+These are the times of `clusterecc sim` on two cores, once Verilator's runtime is in the cache:
 
 {table(["Cores", "Simulator", "Seconds"], runs)}
 """

@@ -118,11 +118,11 @@ def report() -> str:
         heavy: _bchlib(63, 12, 417, NOISE),
     }
     return f"""
-Payload Mbit/s on one core, bytes to bytes, the best of several runs in turn. With errors, each of our frames has
-one cluster and each of the others' blocks has 8 errors.
+The figures are Mbit/s of payload on one processor core, from bytes to bytes. The codecs run in turn several times, and
+the best run counts. With errors, each of our frames has one cluster, and each block of the other codecs has 8 errors.
 
 {_table(light, rates)}
-At a raw bit error rate of {NOISE:g}, and a rate of 0.81:
+The next two codes have a rate of 0.81, and get random errors at a raw BER of {NOISE:g}.
 
 {_table(heavy, _megabits(noisy, 2))}
 """

@@ -49,9 +49,10 @@ def report() -> str:
         cores.append([array, count, code.check_bits, width, *clocks, *figure_cells(stream_figures(decoder))])
     headings = ["Torus", "Errors", "Check bits", "Lower bound", "Zeros", "Design, CPU s", "Errors located per CPU s"]
     return (
-        f"`design --family spectral --errors {BURSTS} --count 2 --wrap`, with its proof, and the software decoder.\n\n"
+        f"Each row runs `design --family spectral --errors {BURSTS} --count 2 --wrap`. The time includes the proof, "
+        "and the last column is the speed of the software decoder.\n\n"
         + table(headings, searches)
-        + "\nDecoders for the same patterns, with payload output. With `--count 2`, the clocks and Gbit/s are the "
-        "worst case; clean frames and single bursts pass at a beat a clock.\n\n"
+        + "\nThese decoders are for the same patterns, with `--io payload`. With `--count 2`, the clocks and Gbit/s "
+        "are for the worst case. Clean frames and single bursts pass at line rate.\n\n"
         + table(["Torus", "Count", "Check bits", "Width", "Beats", "Clocks a frame", *CORE_HEADINGS], cores)
     )

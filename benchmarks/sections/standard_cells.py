@@ -39,7 +39,7 @@ def report() -> str:
         for name, own in figures.items()
     ]
     return f"""
-The combinational decoders above, mapped as by `synth --liberty` to the OSU 0.18 µm library of Debian's
+The combinational decoders above are mapped, as by `synth --liberty`, to the OSU 0.18 µm library of Debian's
 `qflow-tech-osu018`. SECDED takes {secded.area:,.0f} in the library's unit of area,
 and {secded.delay_ns:.2f} ns with no wires.
 

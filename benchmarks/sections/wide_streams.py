@@ -30,9 +30,9 @@ def report() -> str:
     start = time.perf_counter()
     generate(code, WORK / "widest", width=512, io="frame")
     return (
-        "Lattice codes with `--io frame`, all at line rate: 256x256 with `box:3x3` unless a row says otherwise.\n\n"
+        "The codes are chosen as in the last section, and every core keeps line rate with `--io frame`.\n\n"
         f"{table(['Core', 'Width', 'Latency', *CORE_HEADINGS], rows)}\n"
-        "Paths from the input ports are not timed, but `m_axis_tready` enters the same LUTs as `m_axis_tvalid`.\n"
+        "The input ports are not timed, but `m_axis_tready` enters the same LUTs as the timed `m_axis_tvalid`.\n"
         "At 512 bits the CRC's XORs are written as trees, since Yosys cannot take Amaranth's chains.\n"
         f"Writing the whole folder at width 512 takes {time.perf_counter() - start:.1f} s."
     )

@@ -81,7 +81,8 @@ def report() -> str:
         rows.append([name, len(group), f"{largest:.1f}", f"{slowest.seconds:.0f}", f"`{slowest.wish}`"])
     past = [f"`{outcome.wish}`" for outcome in outcomes if not outcome.is_within_caps]
     return (
-        f"`clusterecc design` on {WISHES} seeded draws from a grid of arrays, error models and flags. "
-        f"Past the cap of {SECONDS} s and {GIB} GiB: {', '.join(past) or 'none'}.\n\n"
+        f"A *wish* is a set of arguments to `clusterecc design`. Here {WISHES} wishes are drawn, with a fixed seed, "
+        "from a grid of arrays, error models and flags. "
+        f"Wishes that took more than {SECONDS} s or {GIB} GiB: {', '.join(past) or 'none'}.\n\n"
         + table(["Outcome", "Wishes", "Most GiB", "Most seconds", "The slowest"], rows)
     )

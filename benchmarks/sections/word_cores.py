@@ -72,9 +72,9 @@ def report() -> str:
         rows[-1].append(peers.get(name, ""))
     headings = ["Memory", "Wish", "Check bits", "LUTs", "MHz", "LUTs, 2 stages", "MHz, 2 stages", "Combinational peer"]
     return f"""
-The decoders of `clusterecc generate WISH --io word --pipeline STAGES`, with 0 stages and with 2. Each is measured
-between registers, with only the data and the two flags used. `clusterecc synth` adds no registers, and so leaves the
-first stage untimed.
+These are the decoders of `clusterecc generate WISH --io word`, without a pipeline and with `--pipeline 2`. Each is
+measured between registers, with only the data and the two flags used. `clusterecc synth` adds no registers, and so
+leaves the first stage untimed. The last column has another project's decoder for a similar purpose.
 
 {table(headings, rows)}
 LiteX's decoder is measured in the same run. Its figures move with the wrapper around it, and the best known is

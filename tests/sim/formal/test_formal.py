@@ -101,7 +101,7 @@ def test_a_damaged_word_core_fails(tmp_path, capsys, file, pattern, replacement)
 )
 def test_matrix_cores_are_proven(tmp_path, array, errors, detect, pipeline):
     generate(design(array, errors, detect=detect), tmp_path, io="word", pipeline=pipeline)
-    assert [result.proven for result in prove(tmp_path)] == [True] * (4 if detect else 3)
+    assert [result.proven for result in prove(tmp_path)] == [True] * (3 + bool(detect) + bool(pipeline))
 
 
 def test_a_decoder_that_flags_too_little_fails_the_proof_of_detection(tmp_path):

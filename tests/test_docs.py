@@ -66,11 +66,27 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_instantiation_connects_every_port(tmp_path):
-    [source] = re.findall(r"```verilog\n(.*?)```", (ROOT / "docs" / "hardware.md").read_text(), re.DOTALL)
-    assert main(f"generate --array 16x16 --errors box:2x2 --family fire --width 32 -o {tmp_path}".split()) == 0
-    instances = dict(re.findall(r"^(\w+) \w+ \((.*?)^\);", source, re.DOTALL | re.MULTILINE))
-    assert list(instances) == ["ecc_encoder", "ecc_decoder"]
-    for module, connections in instances.items():
-        head = (tmp_path / f"{module}.v").read_text().partition(");")[0]
+STREAM = "generate --array 16x16 --errors box:2x2 --family fire --width 32"
+WORD = "design --array 39 --errors box:1 --family cyclic -o code.json"
+# For each page, the commands that write the cores which it instantiates.
+INSTANTIATED = {
+    "hardware": [f"{STREAM} -o cores"],
+    "pages": [f"{STREAM} --tile 8x16 -o cores"],
+    "word-cores": [WORD, "generate code.json --io word --pipeline 2 -o cores"],
+    "memories": [WORD, "ram code.json --depth 8 -o ram", "fifo code.json --depth 8 --two-clocks -o fifo"],
+    "controller": [WORD, "controller code.json --tiles 4 -o cores"],
+}
+
+
+@pytest.mark.parametrize("page", INSTANTIATED)
+def test_the_instantiation_connects_every_port(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in INSTANTIATED[page]:
+        run(f"clusterecc {line}")
+    text = (ROOT / "docs" / f"{page}.md").read_text()
+    instances = re.findall(r"^(ecc_\w+) \w+ \((.*?)^\);", text, re.DOTALL | re.MULTILINE)
+    assert instances
+    for module, connections in instances:
+        [source] = tmp_path.glob(f"*/{module}.v")
+        head = re.search(rf"^module {module} .*?\);", source.read_text(), re.DOTALL | re.MULTILINE)[0]
         assert sorted(re.findall(r"\.(\w+)\(", connections)) == sorted(re.findall(r"put +wire .*?(\w+),?\n", head))

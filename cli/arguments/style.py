@@ -15,7 +15,9 @@ def add_style_arguments(parser: argparse.ArgumentParser, *, counts_upsets: bool 
     )
     group.add_argument("--reset", default="sync", metavar="KIND", help="sync (the default) or async")
     group.add_argument("--reset-active", default="high", metavar="LEVEL", help="high (the default), or low for rst_n")
-    group.add_argument("--no-initial-values", action="store_true", help="for ASICs: reset reaches every register")
+    group.add_argument(
+        "--no-initial-values", "--no-init", action="store_true", help="for ASICs: reset reaches every register"
+    )
     group.add_argument("--ram-modules", action="store_true", help="each RAM in a module of its own, for a macro")
     group.add_argument("--harden", action="store_true", help="mask and repair any one upset of the core's own state")
     if counts_upsets:

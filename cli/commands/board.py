@@ -18,7 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("code", nargs="?", metavar="CODE", help=f"a code file, or use the flags (default {default})")
     parser.add_argument("-o", "--output", metavar="DIR", help="the folder to write (default build/NAME)")
     parser.add_argument("--width", default=8, metavar="W", help="bits a clock (default 8)")
-    parser.add_argument("--no-initial-values", action="store_true", help="as for generate: reset sets every register")
+    parser.add_argument(
+        "--no-initial-values", "--no-init", action="store_true", help="as for generate: reset sets every register"
+    )
     parser.add_argument("--harden", action="store_true", help="as for generate: the two cores survive any one upset")
     add_wish_arguments(parser, required=False)
 

@@ -14,13 +14,15 @@ _COMMENT_MARKS = {
     **dict.fromkeys((".vhd", ".mif"), "--"),
 }
 _BYTES_PER_LINE = 16
+# ASIC flows search a source for the word `initial`, so the header must not hold it.
+_SHORT_FLAGS = {"no_initial_values": "--no-init"}
 
 
 def command_line(command: str, options: Mapping[str, Any]) -> str:
     """It is run in the folder and reads only files of the folder, so it holds no path of the user's."""
     words = ["clusterecc", command, CODE_FILE]
     for option, value in options.items():
-        flag = f"--{option.replace('_', '-')}"
+        flag = _SHORT_FLAGS.get(option, f"--{option.replace('_', '-')}")
         if value is True:
             words.append(flag)
         elif value is not None and value is not False:

@@ -12,14 +12,22 @@ from clusterecc.cli.main import main
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# Their examples search or simulate at length.
+LONG_PAGES = {"README", "evaluating", "product", "python-api", "reliability", "simulation", "flows", "ldpc-cores"}
 
 
 def name(page):
     return str(page.relative_to(ROOT))
 
 
+def with_examples():
+    for page in PAGES:
+        if BLOCK.search(page.read_text()):
+            yield pytest.param(page, marks=[pytest.mark.thorough] if page.stem in LONG_PAGES else [], id=name(page))
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name)
+@pytest.mark.parametrize("page", list(with_examples()))
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "LICENSE", tmp_path)
@@ -48,6 +56,7 @@ def run(line):
             assert program == "clusterecc" and main(arguments) == 0, line
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_the_first_commands_of_the_readme(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

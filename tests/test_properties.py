@@ -73,6 +73,7 @@ def designed(family, wish):
         return None
 
 
+@pytest.mark.once(1, 2, 3, 4, 5, 6, 7, 9, 10, 12)
 @pytest.mark.parametrize("family", EXACT_FAMILIES)
 def test_the_model_agrees_with_brute_force(family):
     served = []
@@ -89,6 +90,7 @@ def test_the_model_agrees_with_brute_force(family):
     assert served
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("family", EXACT_FAMILIES)
 def test_the_hardware_agrees_with_the_model(family):
     @seed(SOAK)

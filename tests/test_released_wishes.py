@@ -23,6 +23,7 @@ def ports(path):
     return " ".join(f"{direction[0]}:{name}:{int(top or 0) + 1}" for direction, top, name in declared)
 
 
+@pytest.mark.once(0, 1, 3, 4, 8, 12, 13)
 @pytest.mark.parametrize("pin", PINS, ids=lambda pin: pin["wish"])
 def test_the_code_and_the_ports_stay(pin, tmp_path):
     code = tmp_path / "code.json"

@@ -88,6 +88,7 @@ def assert_passes(counts, verdict, selftest):
     assert (corrected, uncorrectable) == (frames - clean - frames // 8, frames // 8)
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("command", "magic"), [("icebreaker", b"\x7e\xaa\x99\x7e"), ("ulx3s-12f", b"LFE5U-12F")], ids=["ice40", "ecp5"]
 )
@@ -120,6 +121,7 @@ def test_it_passes_with_no_initial_values(tmp_path, small_code):
     assert_passes(*listen(tmp_path, selftest, "icarus"), selftest)
 
 
+@pytest.mark.thorough
 def test_a_product_code_passes(tmp_path):
     selftest = written(tmp_path, design("32x32", "box:3x3", "product", line_errors=2), 16)
     counts, verdict = listen(tmp_path, selftest, "verilator")

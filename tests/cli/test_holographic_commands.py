@@ -150,6 +150,7 @@ def test_gaussian_noise(run):
     assert (small["corrected"], large["flagged"]) == (20, 20)
 
 
+@pytest.mark.thorough
 def test_soft_tiles_are_counted_one_by_one(run):
     run("design --array 64x128 --tile 64x64 --interleave 1x2 --family ldpc --rate 0.75 -o page.json")
     np.save("map.npy", (np.arange(128) % 2 == 1) & (np.random.default_rng(0).random((64, 128)) < 0.2))

@@ -70,7 +70,7 @@ def test_the_verilog_example(path, tmp_path, monkeypatch):
     ]
 
 
-@pytest.mark.once(2)
+@pytest.mark.thorough
 @versions_of("holographic_page.py")
 def test_the_verilog_repairs_a_holographic_page(path, tmp_path):
     printed = run_script(path, tmp_path)
@@ -122,7 +122,7 @@ def test_a_risc_v_core_survives_the_strikes_that_break_it_on_a_plain_ram():
     assert upsets.endswith(": 60")
 
 
-@pytest.mark.once
+@pytest.mark.thorough
 @versions_of("hbm2_faults.py")
 def test_the_hbm2_comparison(path, capsys):
     runpy.run_path(str(path), run_name="__main__")

@@ -10,6 +10,7 @@ pytestmark = pytest.mark.slow
 needs_icarus = pytest.mark.skipif(SIMULATOR != "icarus", reason="Icarus Verilog is not installed")
 
 
+@pytest.mark.once(1)
 @pytest.mark.parametrize("simulator", ["verilator", pytest.param("icarus", marks=needs_icarus)])
 def test_a_sound_core_passes_and_a_damaged_one_fails(clusterecc, stream_folder, damage, simulator):
     damage(stream_folder / "ecc_encoder.v", r"assign m_axis_tdata = (.*);", r"assign m_axis_tdata = \1 ^ 6'h20;")

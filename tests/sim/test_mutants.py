@@ -84,7 +84,7 @@ def cores(tmp_path_factory):
 
 
 @needs_icarus
-@pytest.mark.once(0, 1, 2, 3)
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("name", "role", "kind", "part"),
     [

@@ -22,6 +22,7 @@ def netlist_of(source, top, target, work):
     return sources, list(json.loads((work / "netlist.json").read_text())["modules"][top]["cells"].values())
 
 
+@pytest.mark.thorough
 def test_a_core_that_only_synthesizes_wrongly_fails(clusterecc, word_folder, damage):
     fault = "\n`ifdef SYNTHESIS\nassign corrected_o = 1'b0;\n`else\n\\g<0>\n`endif\n"
     damage(word_folder / "ecc_decoder.v", r"assign corrected_o = [^;]*;", fault)
@@ -34,6 +35,7 @@ def test_a_core_that_only_synthesizes_wrongly_fails(clusterecc, word_folder, dam
     assert re.search(r"FAIL ecc_decoder: on the ice40 netlist, clock \d+: corrected_o is 0x0, expected 0x1", output)
 
 
+@pytest.mark.once(1)
 @pytest.mark.parametrize(
     ("flags", "target", "ram", "simulator"),
     [
@@ -53,6 +55,7 @@ def test_decoders_with_block_ram_match_the_model(generated, tmp_path, flags, tar
     assert verdict.passed, verdict.message
 
 
+@pytest.mark.thorough
 def test_a_controller_is_checked_through_its_bus(clusterecc, generated, tmp_path, damage):
     """The bench needs no internal signal, so the source with other names stands for a netlist here."""
     code = generated("--array 8x8 --io word --pipeline 2") / "code.json"
@@ -131,6 +134,7 @@ endmodule
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(SIMULATOR != "icarus", reason="Icarus Verilog is not installed")
 def test_the_ecp5_ram_model_does_what_yosys_expects_in_every_mode(tmp_path):
     size = 36 * len(RAMS)

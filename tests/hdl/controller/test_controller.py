@@ -46,6 +46,7 @@ def test_axi_with_block_ram(tmp_path, tile_code):
     assert_passes(tmp_path, 2000, "verilator")
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(("tiles", "width"), [(12, 36), (150, 18)])
 def test_the_ecp5_s_blocks_with_their_output_registers(tmp_path, tile_code, tiles, width):
     generate_controller(tile_code, tmp_path, tiles=tiles, ecp5_outreg=True)

@@ -19,6 +19,7 @@ def run_plain_bench(folder, standard):
     return subprocess.run(["vvp", "tb.vvp"], cwd=folder, capture_output=True, text=True)
 
 
+@pytest.mark.once(0, 6, 10)
 @needs_icarus
 @pytest.mark.parametrize("standard", ["2005", "2012"])
 @pytest.mark.parametrize(
@@ -45,6 +46,7 @@ def test_the_plain_bench_passes_and_catches_damage(tmp_path, standard, writer, a
         source.write_text(sound)
 
 
+@pytest.mark.once(0, 3)
 @pytest.mark.parametrize(
     ("writer", "flags", "options"),
     [

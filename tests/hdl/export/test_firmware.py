@@ -17,6 +17,7 @@ from clusterecc.models.errors.sampling import random_errors
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror", "-ffreestanding", "-nostdlib"]
 
 
+@pytest.mark.once(0, 1, 6)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("array", "errors", "flags"),

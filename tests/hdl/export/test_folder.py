@@ -17,6 +17,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.once
 @pytest.mark.slow
 @pytest.mark.parametrize("is_listed", [True, False], ids=["today's manifest", "the first release's"])
 def test_a_new_generation_replaces_the_old_one_whole(codes, tmp_path, is_listed):

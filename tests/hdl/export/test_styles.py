@@ -75,6 +75,7 @@ def slang_warnings(path):
     return driver.diagEngine.numWarnings + driver.diagEngine.numErrors
 
 
+@pytest.mark.once(0, 5, 6)
 @needs_icarus
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_x_reaches_a_port_after_an_asynchronous_reset_with_no_initial_values(generated, kind):
@@ -87,6 +88,7 @@ def test_no_x_reaches_a_port_after_an_asynchronous_reset_with_no_initial_values(
     assert_runs_briefly(folder, "icarus", ".v")
 
 
+@pytest.mark.once(1)
 @needs_icarus
 @pytest.mark.parametrize("kind", ["stream", "word", "axi"])
 def test_the_bench_catches_a_reset_that_waits_for_the_clock(generated, kind):
@@ -97,6 +99,7 @@ def test_the_bench_catches_a_reset_that_waits_for_the_clock(generated, kind):
         assert_runs_briefly(folder, "icarus", ".v")
 
 
+@pytest.mark.once(0, 5, 6)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_verilog_is_clean(generated, kind):
     for source in modules(generated(kind, "--ecp5-outreg" * (kind in ("page", "product")))):
@@ -116,6 +119,7 @@ def test_stages_come_in_the_order_in_which_data_flows(generated):
     assert steps == sorted(steps)
 
 
+@pytest.mark.once(0, 5, 6)
 @needs_ghdl
 @pytest.mark.parametrize("kind", KINDS)
 def test_vhdl_passes_its_own_bench_and_ours(generated, kind):
@@ -137,6 +141,7 @@ def test_vhdl_passes_its_own_bench_and_ours(generated, kind):
     assert result.returncode and "FAIL" in result.stdout + result.stderr
 
 
+@pytest.mark.once
 @needs_icarus
 @pytest.mark.parametrize(
     ("kind", "flags"),
@@ -183,6 +188,7 @@ def test_ram_modules_go_through_sim_prove_and_synth(generated, capsys, language)
     assert all(module["luts"] > 5 for module in json.loads(capsys.readouterr().out)["modules"])
 
 
+@pytest.mark.thorough
 @needs_ghdl
 def test_vhdl_goes_through_sim_prove_and_synth(generated, capsys):
     folder = generated("word", f"--language vhdl {ASIC}")
@@ -193,6 +199,7 @@ def test_vhdl_goes_through_sim_prove_and_synth(generated, capsys):
     assert all(module["luts"] > 5 for module in json.loads(capsys.readouterr().out)["modules"])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("flags", [ASIC, pytest.param("--language vhdl", marks=needs_ghdl)])
 def test_the_streaming_proofs_hold_in_every_style(generated, flags):
     assert main(["prove", str(generated("stream", f"{flags} --io frame --width 24"))]) == 0

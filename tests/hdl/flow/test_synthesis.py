@@ -9,6 +9,7 @@ pytestmark = pytest.mark.slow
 WISH = ["--array", "64x24", "--errors", "box:1x2", "--family", "fire", "--io", "frame"]
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(("target", "width"), [("ecp5", 8), ("ice40", 120), ("xc7", 8)])
 def test_figures(tmp_path, capsys, target, width):
     """The iCE40 core has more ports than its part has pins. The folder is in the one that YoWASP hides."""

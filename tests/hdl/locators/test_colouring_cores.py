@@ -169,6 +169,7 @@ def test_the_locator_is_exact(array, errors, family, flags, budget):
     assert set(clocks) == {circuit.latency}
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("array", "errors", "family", "flags", "width"),
     [

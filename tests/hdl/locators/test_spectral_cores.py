@@ -21,6 +21,7 @@ BURSTS = "patterns:11,1/1"
 LEAST_15X15 = "0:1,1:1,1:9,3:5,5:1"
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("array", "errors", "flags", "width", "io"),
     [

@@ -34,6 +34,7 @@ def generated(name, folder):
     return generate(design(array, errors, family, **flags), folder, width=width, io=io)
 
 
+@pytest.mark.once(0, 1)
 @pytest.mark.parametrize("name", CASES)
 def test_cores_match_the_model(tmp_path, name):
     for module in generated(name, tmp_path):

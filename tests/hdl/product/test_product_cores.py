@@ -42,6 +42,7 @@ def test_the_solver_agrees_with_the_model(length, t):
     assert answers[solver_latency(t) :] == [sorted(roots[:count].tolist()) if count >= 0 else None for count in counts]
 
 
+@pytest.mark.once
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("array", "wish", "width", "options"),

@@ -10,6 +10,7 @@ from clusterecc.sim import simulate
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.once(1, 3)
 @pytest.mark.parametrize(
     ("array", "errors", "flags", "width", "options"),
     [
@@ -31,6 +32,7 @@ def test_the_shortest_frame_keeps_line_rate(width):
     assert Decoder(design("4x12", "block:1x4", "matrix"), width).line_rate
 
 
+@pytest.mark.thorough
 def test_the_controller(tmp_path):
     generate_controller(design("2x22", "block:2x2", detect="any:2"), tmp_path, tiles=8)
     assert [verdict.passed or verdict.message for verdict in simulate(tmp_path, SIMULATOR)] == [True]

@@ -29,6 +29,7 @@ CASES = [
 ]
 
 
+@pytest.mark.once(0, 4, 11)
 @pytest.mark.parametrize(("array", "errors", "family", "flags", "width", "io"), CASES)
 def test_cores_match_the_model(tmp_path, array, errors, family, flags, width, io):
     assert_cosimulates(design(array, errors, family, **flags), tmp_path, width, io=io)
@@ -52,6 +53,7 @@ def test_the_encoder_holds_back_only_the_beats_from_the_first_check_cell():
     assert Encoder(design("4096", "box:5", "cyclic"), 8).buffer_beats < 16
 
 
+@pytest.mark.once(4)
 @pytest.mark.parametrize(
     ("array", "errors", "flags", "width"),
     [
@@ -66,6 +68,7 @@ def test_lattice_cores_match_the_model(tmp_path, array, errors, flags, width):
     assert_cosimulates(design(array, errors, "lattice", **flags), tmp_path, width, io="frame")
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("array", "errors", "flags"),
     [("12x12", "box:2x2", {}), ("10x12", "lee:1", {}), ("21x21", "mask:01/11", {"wrap": True})],
@@ -84,6 +87,7 @@ def test_the_demo_keeps_line_rate_in_verilator(tmp_path):
     assert "below line rate" not in (tmp_path / "datasheet.md").read_text()
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("ecp5_outreg", [False, True])
 def test_a_wide_stream_through_a_spread_buffer(tmp_path, monkeypatch, ecp5_outreg):
     monkeypatch.setattr(SpreadBuffer, "MIN_BITS", 0)
@@ -92,6 +96,7 @@ def test_a_wide_stream_through_a_spread_buffer(tmp_path, monkeypatch, ecp5_outre
     assert_cosimulates(code, tmp_path, 130, "verilator", io="frame", ecp5_outreg=ecp5_outreg)
 
 
+@pytest.mark.thorough
 def test_words_of_36_bits_halve_the_block_rams(tmp_path):
     assert_cosimulates(design("8x128", "box:2x2", "fire"), tmp_path, 256, "verilator", io="frame", ecp5_outreg=True)
     assert (tmp_path / "ecc_decoder.v").read_text().count(".DATA_WIDTH_B(36)") == 8

@@ -12,6 +12,7 @@ from clusterecc.models import design
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.once(0, 1, 2, 5, 7, 9, 10)
 @pytest.mark.parametrize(
     ("array", "errors", "flags", "parts"),
     [

@@ -42,6 +42,7 @@ CASES = [
 ]
 
 
+@pytest.mark.once(0, 1, 4, 5, 7, 8, 11, 12)
 @pytest.mark.slow
 @pytest.mark.parametrize(("array", "errors", "family", "flags", "pipeline"), CASES)
 def test_cores_match_the_model(tmp_path, array, errors, family, flags, pipeline):

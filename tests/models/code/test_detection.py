@@ -109,6 +109,7 @@ def test_other_promises(array, errors, family, flags):
     brute.assert_decodes_exactly(design(array, errors, family, **flags))
 
 
+@pytest.mark.once(1, 2)
 @pytest.mark.slow
 @pytest.mark.parametrize("family", ["auto", "lattice", "fire", "matrix"])
 def test_check_bits_are_exact_and_lower_the_silent_share(family):
@@ -137,6 +138,7 @@ def test_a_false_promise_shows_both_errors(tmp_path):
         load(tmp_path / "code.json")
 
 
+@pytest.mark.once(1)
 @pytest.mark.slow
 @pytest.mark.parametrize(("errors", "flags"), [("box:2x2", {}), ("any:1", {"interleave": "1x2"}), ("block:1x3", {})])
 def test_a_page_flags_or_corrects_any_two_cells(errors, flags):

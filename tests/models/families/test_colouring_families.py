@@ -87,6 +87,7 @@ def test_every_error_on_a_small_array(tmp_path, array, errors, family, flags):
     assert [to_cells(code.errors, row) for row in located] == [table.get(value, frozenset()) for value in tried]
 
 
+@pytest.mark.once(2, 3)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("array", "errors", "family", "flags"),
@@ -136,6 +137,7 @@ KNOWN = [
 ]
 
 
+@pytest.mark.once(0, 3, 6, 9, 12, 17)
 @pytest.mark.slow
 @pytest.mark.parametrize(("arrays", "errors", "family", "flags", "known"), KNOWN)
 def test_no_more_check_bits_than_the_known_codes(arrays, errors, family, flags, known):

@@ -20,6 +20,7 @@ KNOWN = [
 ]
 
 
+@pytest.mark.once(0, 1, 2, 3, 4, 6, 7, 9, 10)
 @pytest.mark.slow
 @pytest.mark.parametrize(("array", "errors", "flags", "bits", "moduli", "weights"), KNOWN)
 def test_known_codes_are_proven_and_the_search_matches_them(array, errors, flags, bits, moduli, weights):
@@ -29,6 +30,7 @@ def test_known_codes_are_proven_and_the_search_matches_them(array, errors, flags
     assert found.locator.keeps_line_rate
 
 
+@pytest.mark.once(1, 2, 3, 5, 6, 7)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("array", "errors", "flags", "excess"),
@@ -55,6 +57,7 @@ def test_a_torus_of_awkward_sides(array, errors):
     brute.assert_decodes_exactly(design(array, errors, "lattice", wrap=True))
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(("array", "errors", "bits"), [("3x4", "lee:1", 10), ("5x5", "disc:4", 21)])
 def test_a_shape_nearly_as_large_as_the_array_has_a_code_when_only_bits_count(array, errors, bits):
     assert design(array, errors, "lattice", optimize="bits").check_bits <= bits

@@ -11,6 +11,7 @@ from clusterecc.models import CollisionError, InputError, Status, design
 HAMMING = np.array([[k >> bit & 1 for k in range(1, 8)] for bit in range(3)], np.uint8)
 
 
+@pytest.mark.once(1, 2, 3, 6)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("array", "errors", "flags", "bits"),
@@ -31,6 +32,7 @@ def test_known_sizes_are_met(array, errors, flags, bits):
     brute.assert_decodes_exactly(code)
 
 
+@pytest.mark.once(0, 3, 5)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("array", "errors", "flags"),

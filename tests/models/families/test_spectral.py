@@ -239,6 +239,7 @@ def test_the_search_reaches_the_least_known_sets(array, zeros, bits):
     assert corrects(columns_of(code.matrix()), code.errors)
 
 
+@pytest.mark.thorough
 @pytest.mark.slow
 def test_the_search_serves_31x33():
     code, rng = design("31x33", BURSTS, "spectral", count=2, wrap=True), np.random.default_rng(0)

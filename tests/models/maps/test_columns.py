@@ -139,6 +139,7 @@ def test_the_last_row_of_a_long_log_may_show_its_base(tmp_path):
     assert read_maps(tmp_path / "log.csv", MapOptions(word_bits=8)).cells.tolist() == [[0, 16, 0]]
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("row", "options"),
     [("0x{0:08x},0x0000000{1},0x00000000\n", {}), ("0x7,0x1,0x0{0:08}\n", {"columns": "address,read,-"})],

@@ -60,6 +60,7 @@ def dust(rng):
     return frames
 
 
+@pytest.mark.once(1, 3)
 @pytest.mark.parametrize(
     ("draw", "flags"),
     [
@@ -98,6 +99,7 @@ def test_small_files(text, flags, errors, tmp_path, capsys):
     assert main(command.split()[1:]) == 0
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(("shape", "rate", "blot"), [((1, 64, 64), 0.012, 0), ((8, 96, 1200), 0.004, 12)])
 def test_dense_noise_gets_a_code_for_noise(shape, rate, blot, output):
     frames = np.random.default_rng(0).random(shape) < rate

@@ -81,6 +81,7 @@ def test_the_answers_wanted_are_those_of_the_stream_model(array, flags, options)
         assert as_beats(batch.wanted, "m_axis") == golden
 
 
+@pytest.mark.once(0, 2)
 @pytest.mark.parametrize(
     ("flags", "coverage"),
     [
@@ -96,6 +97,7 @@ def test_sound_cores_pass(clusterecc, generated, flags, coverage):
     assert re.search(f"PASS {coverage}", output)
 
 
+@pytest.mark.thorough
 def test_a_fault_on_one_error_alone_is_found_and_a_sample_says_that_it_is_one(clusterecc, word_folder, damage):
     # The flag is lost only when the cells (2,3) and (3,4) are wrong, and no others.
     fault = rf"assign corrected_o = (\1) & ((codeword_i ^ codeword_o) != 36'd{1 << 15 | 1 << 22});"

@@ -26,6 +26,7 @@ def damage(path, pattern, replacement):
     path.write_text(text)
 
 
+@pytest.mark.once(3)
 @pytest.mark.parametrize(
     ("array", "width", "options"),
     [
@@ -42,7 +43,7 @@ def test_streaming_cores_are_proven(tmp_path, array, width, options):
 
 
 @needs_ghdl
-@pytest.mark.once
+@pytest.mark.thorough
 @pytest.mark.parametrize("options", [{"io": "frame"}, {"reset_active": "low"}])
 def test_vhdl_with_an_asynchronous_reset_is_proven(tmp_path, options):
     """GHDL drops the first value of a register that has such a reset."""
@@ -50,12 +51,14 @@ def test_vhdl_with_an_asynchronous_reset_is_proven(tmp_path, options):
     assert failures(tmp_path) == []
 
 
+@pytest.mark.thorough
 def test_a_long_frame_in_a_spread_buffer_is_proven(tmp_path, monkeypatch):
     monkeypatch.setattr(SpreadBuffer, "MIN_BITS", 0)
     generate(design("32x4", "box:2x2", "fire"), tmp_path, width=4, io="frame")
     assert failures(tmp_path) == []
 
 
+@pytest.mark.once(3)
 @pytest.mark.parametrize(
     ("pattern", "replacement", "claim"),
     [
@@ -71,6 +74,7 @@ def test_a_damaged_streaming_decoder_fails(tmp_path, pattern, replacement, claim
     assert any(failure.startswith("ecc_decoder") and claim in failure for failure in failures(tmp_path))
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("errors", "flags", "pipeline"),
     [("box:2x2", {"invert": True}, 2), ("line:3", {}, 0), ("box:2x3", {"max_weight": 2}, 1)],
@@ -80,6 +84,7 @@ def test_word_cores_are_proven(tmp_path, errors, flags, pipeline):
     assert failures(tmp_path) == []
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("file", "pattern", "replacement"),
     [
@@ -95,6 +100,7 @@ def test_a_damaged_word_core_fails(tmp_path, capsys, file, pattern, replacement)
     assert "can fail" in capsys.readouterr().out
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("array", "errors", "detect", "pipeline"),
     [("22", "any:1", "any:2+block:4", 0), ("2x10", "block:2x2+any:2", None, 1), ("16", "any:2", "any:3", 0)],

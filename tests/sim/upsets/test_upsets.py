@@ -68,7 +68,7 @@ def test_the_controller_counts_each_upset_once(tmp_path, word_code, counts_all):
         assert any(counted[one] for one in struck if name in one) == counts_all
 
 
-@pytest.mark.once
+@pytest.mark.thorough
 @pytest.mark.parametrize("fault", DAMAGES)
 def test_a_damaged_hardened_core_fails(clusterecc, tmp_path, fault):
     damaged_decoder(tmp_path, fault)

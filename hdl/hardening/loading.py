@@ -113,7 +113,16 @@ class Loads:
             for one in statements
         ]
 
+    def _is_cut(self, condition: Expression) -> bool:
+        return isinstance(condition, BitRange) and any(
+            isinstance(item, Assignment) and item.is_cut and item.name == condition.name
+            for item in self._editor.module.items
+        )
+
     def _cut(self, condition: Expression) -> Expression:
+        # A second cut would be a LUT that only delays an enable.
+        if self._is_cut(condition):
+            return condition
         if condition not in self._conditions:
             self._conditions[condition] = self._editor.wire(f"{self._name}_when", condition, is_cut=True)
         return self._conditions[condition]

@@ -112,9 +112,17 @@ def address_copy_by_copy(editor: Editor, reads: Iterable[VotedRead], registers: 
     """
     tripled = {register.name: register for register in registers}
     places = {word: place for read in reads for place, word in enumerate(read.words)}
+    # A struct's field is read through a wire that names it.
+    fields = {
+        item.name: item.value
+        for item in editor.module.items
+        if isinstance(item, Assignment) and isinstance(item.value, BitRange) and item.name not in tripled
+    }
     for item in list(editor.module.items):
         match item:
             case Assignment(name, MemoryWord(_, _, BitRange() as address) as word) if name in places:
+                if field := fields.get(address.name):
+                    address = BitRange(address.width, field.name, field.low + address.low)
                 if address.name in tripled and (own := tripled[address.name].in_copy(places[name], address)):
                     with editor.replacing(item):
                         editor.add(Assignment(name, replace(word, address=own)))

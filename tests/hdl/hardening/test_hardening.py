@@ -185,3 +185,13 @@ def test_what_cannot_be_hardened_is_refused(tmp_path):
         generate_fifo(design("12", "patterns:11"), tmp_path, depth=4, harden=True)
     assert list(tmp_path.iterdir()) == []
     assert generate_fifo(design("12", "patterns:11+any:1"), tmp_path, depth=4, harden=True)
+
+
+def test_the_pass_puts_no_needless_lut_on_a_controller_s_slow_paths(tmp_path):
+    generate_controller(design("39", "box:1", "cyclic"), tmp_path, tiles=4, harden=True)
+    text = (tmp_path / "ecc_controller.v").read_text()
+    for copy in range(3):
+        assert f"engine_commit_results_copy{copy}[engine_commit_oldest_copy{copy}[" in text
+    cuts = dict(re.findall(r"\(\.o\((\w+)\),\s+\.i\((\w*)", text))
+    assert "port_takes_data" in cuts
+    assert "port_takes_data" not in cuts.values()
